@@ -1,0 +1,36 @@
+"""Batch warehouse orders, route each batch, and schedule the trips on a fleet of AGVs.
+
+The names below are the library's whole public surface; its modules are not.
+"""
+
+from solver.errors import InvalidProblemError, SolverError
+from solver.layout import Depot, Layout, Location
+from solver.options import ALGORITHMS, Options
+from solver.plan import Baseline, Batch, Pick, Plan, Progress, Stage, Summary, Unassigned
+from solver.problem import Fleet, Line, Order, Problem
+from solver.solve import available_cores, solve, warm_up
+
+__all__ = [
+    "ALGORITHMS",
+    "Baseline",
+    "Batch",
+    "Depot",
+    "Fleet",
+    "InvalidProblemError",
+    "Layout",
+    "Line",
+    "Location",
+    "Options",
+    "Order",
+    "Pick",
+    "Plan",
+    "Problem",
+    "Progress",
+    "SolverError",
+    "Stage",
+    "Summary",
+    "Unassigned",
+    "available_cores",
+    "solve",
+    "warm_up",
+]

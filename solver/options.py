@@ -1,0 +1,30 @@
+"""How to plan: the algorithm and its budget."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from solver import checks
+from solver.errors import InvalidProblemError
+
+Algorithm = Literal["cwdp-bsa-plus", "cwdp-bsa", "fcfs-s-shape", "cwdp-s-shape", "fcfs-bsa"]
+ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    """With neither limit, the solve gets a time that suits its size, and ends sooner if it stops improving.
+
+    With `max_iterations` alone no clock steers the search, so the same seed gives the same plan.
+    """
+
+    algorithm: Algorithm = "cwdp-bsa-plus"
+    time_limit_s: float | None = None
+    max_iterations: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.algorithm not in ALGORITHMS:
+            raise InvalidProblemError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {self.algorithm!r}")
+        checks.positive("time_limit_s", self.time_limit_s)
+        checks.whole("max_iterations", self.max_iterations, 0)
+        checks.whole("seed", self.seed, 0, 2**63 - 1)

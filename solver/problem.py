@@ -1,0 +1,97 @@
+"""What is to be planned: orders, a fleet and a floor."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from solver import checks
+from solver.errors import InvalidProblemError
+from solver.layout import Layout, Location
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """Units of one item at one location. A line of quantity 0 gets no pick.
+
+    Picks at one stop are sorted by `item`, any text that tells bins and items apart, so that like ones are adjacent.
+    """
+
+    location: Location
+    quantity: float = 1.0
+    unit_volume: float | None = None
+    unit_weight: float | None = None
+    item: str = ""
+
+    def __post_init__(self) -> None:
+        checks.not_negative("quantity", self.quantity)
+        checks.not_negative("unit_volume", self.unit_volume or 0)
+        checks.not_negative("unit_weight", self.unit_weight or 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    id: str
+    lines: Sequence[Line]
+    totes: int = 1
+
+    def __post_init__(self) -> None:
+        checks.whole("totes", self.totes, 1)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fleet:
+    """Identical AGVs. A limit of None is no limit, and at least one must be set."""
+
+    agvs: int = 1
+    max_volume: float | None = None
+    max_weight: float | None = None
+    max_totes: int | None = None
+    speed_m_s: float = 1.0
+    line_time_s: float = 3.0
+    unit_time_s: float = 0.0
+    setup_time_s: float = 0.0
+    unload_time_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.whole("agvs", self.agvs, 1)
+        checks.whole("max_totes", self.max_totes, 1)
+        for name in ("max_volume", "max_weight", "speed_m_s"):
+            checks.positive(name, getattr(self, name))
+        for name in ("line_time_s", "unit_time_s", "setup_time_s", "unload_time_s"):
+            checks.not_negative(name, getattr(self, name))
+        if self.limits == (None, None, None):
+            raise InvalidProblemError("the fleet needs one of max_volume, max_weight and max_totes")
+
+    @property
+    def limits(self) -> tuple[float | None, float | None, int | None]:
+        return self.max_volume, self.max_weight, self.max_totes
+
+    @property
+    def depot_time_s(self) -> float:
+        """What each batch spends at the depot, whatever it holds."""
+        return self.setup_time_s + self.unload_time_s
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    orders: Sequence[Order]
+    fleet: Fleet
+    layout: Layout = field(default_factory=Layout)
+
+    def __post_init__(self) -> None:
+        seen = set()
+        for order in self.orders:
+            if order.id in seen:
+                raise InvalidProblemError(f"order id {order.id!r} is used twice")
+            seen.add(order.id)
+            for index, line in enumerate(order.lines):
+                if fault := self._fault(line):
+                    raise InvalidProblemError(f"order {order.id!r}, line {index}: {fault}")
+
+    def _fault(self, line: Line) -> str | None:
+        if not self.layout.contains(line.location):
+            return f"{line.location} is outside the layout"
+        if line.unit_volume is None and self.fleet.max_volume is not None:
+            return "the fleet has a max_volume, so the line needs a unit_volume"
+        if line.unit_weight is None and self.fleet.max_weight is not None:
+            return "the fleet has a max_weight, so the line needs a unit_weight"
+        return None

@@ -1,0 +1,1 @@
+"""The search that goes past the paper: annealing over batches with exact routes, and set partitioning."""

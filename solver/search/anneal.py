@@ -1,0 +1,76 @@
+"""The annealing loop.
+
+A move's allowance is drawn before it is costed, so that bounds can refuse it early. A move whose routes are
+not in the cache is parked until a full set of lanes has been routed. Every number lives in the chain, so
+the result does not depend on how the steps are cut into calls.
+"""
+
+import numpy as np
+
+from solver.jit import hot, inline, signed
+from solver.lanes import LANES
+from solver.rng import below, random_bits
+from solver.search.moves import settle
+from solver.search.partners import promising_partner
+from solver.search.routes import route_requested
+from solver.search.state import NONE, Chain
+
+MOVES_PER_STEP = 64
+MOST_PARKED = 2 * LANES
+# A move needs three rounds of routes at most, unless its own routes evict each other from the cache.
+MOST_TRIES = 5
+SHIFT_SIXTEENTHS = 3
+PRICE_STEP = 0.002
+# The quantiles of the exponential distribution: the Metropolis rule without a logarithm for each move.
+ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
+
+
+@hot
+def anneal(chain: Chain, steps: int) -> None:
+    status = chain.status[0]
+    for _ in range(steps):
+        for _ in range(MOVES_PER_STEP):
+            first = status["parked"]
+            _draw_move(chain, first)
+            end = first + 1
+            while True:
+                status["parked"] = _settle_moves(chain, first, end)
+                if status["lanes"] < LANES and status["parked"] < MOST_PARKED:
+                    break
+                route_requested(chain)
+                first, end = 0, status["parked"]
+        status["temperature"] *= status["cooling"]
+        if status["feasible_share"] < 1:
+            # The price settles where the chain keeps every limit for that share of its time.
+            status["overflow_price"] *= 1 + PRICE_STEP * (status["feasible_share"] - (status["overfull"] == 0))
+
+
+@inline
+def _draw_move(chain: Chain, place: int) -> None:
+    move, count = chain.queue.moves[place], len(chain.orders.batch)
+    bits = signed(random_bits(chain.stream) >> np.uint64(2))
+    order, partner = (bits & 0xFFFFFF) * count >> 24, (bits >> 24 & 0xFFFFFF) * count >> 24
+    if bits >> 48 & 15 < SHIFT_SIXTEENTHS:
+        target, partner = below(chain.stream, len(chain.batches.first)), NONE
+    else:
+        if chain.sketches.reach:
+            partner = promising_partner(chain, order)
+        target = chain.orders.batch[order if partner == NONE else partner]
+    move["order"], move["partner"], move["target"], move["tries"] = order, partner, target, 0
+    move["allowance"] = chain.status[0]["temperature"] * ALLOWANCES[bits >> 52]
+
+
+@inline
+def _settle_moves(chain: Chain, first: int, end: int) -> int:
+    """Settle the moves from `first` to `end`, keep those that must wait from `first` on, and return their end."""
+    moves, kept = chain.queue.moves, first
+    for place in range(first, end):
+        move = moves[place]
+        partner = move["partner"]
+        if move["tries"] == MOST_TRIES or (partner != NONE and chain.orders.batch[partner] != move["target"]):
+            continue
+        if not settle(chain, move["order"], partner, move["target"], move["allowance"]):
+            move["tries"] += 1
+            moves[kept] = move
+            kept += 1
+    return kept

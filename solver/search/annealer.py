@@ -1,0 +1,135 @@
+"""Set up chains for parts of a window, and run them within a budget."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Ints, Keys, Ragged, from_labels, row_count, row_of_items
+from solver.budget import Budget
+from solver.lanes import LANES, lane_array
+from solver.routing.router import Router
+from solver.routing.sketch import SKETCH_WORDS
+from solver.search.anneal import MOST_PARKED, anneal
+from solver.search.moves import start_chain
+from solver.search.partners import SCALARS, SIZE, SIZE_UNITS
+from solver.search.state import MOVE, NONE, STATUS, Batches, Chain, Orders, Pool, Queue, Sketches
+from solver.workload import Workload
+
+CACHE_ENTRIES = 1 << 17
+POOL_BATCHES = 1 << 17
+POOL_ORDERS = 1 << 20
+FORBIDDEN = 1e30
+
+
+class Costed(NamedTuple):
+    """Batches, each with its route's length and its trip charge in the router's units."""
+
+    batches: Ragged
+    costs: Ints
+
+    @property
+    def total(self) -> int:
+        return int(self.costs.sum())
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    work: Workload
+    router: Router
+    keys: Keys
+    rank: Ints
+    trip_charge: int
+
+
+def new_setting(work: Workload, router: Router) -> Setting:
+    keys = np.random.default_rng(0).integers(1, 2**64, len(work.orders), np.uint64)
+    return Setting(work, router, keys, np.argsort(router.by_nearness), router.charge(work.trip_charge_m))
+
+
+class Annealer:
+    """One thread's meter and route cache, which outlive its chains."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self._cache = np.zeros(CACHE_ENTRIES, np.uint64)
+
+    def new_chain(self, start: Costed, stream: Keys, reach: int, pooling: bool) -> Chain:
+        setting, work = self.setting, self.setting.work
+        by_nearness = np.argsort(setting.rank[start.batches.items])
+        numbers, batch_of = start.batches.items[by_nearness], row_of_items(start.batches)[by_nearness]
+        count, slots = len(numbers), row_count(start.batches) + 1
+        status = np.zeros(1, STATUS)
+        status["overflow_price"], status["feasible_share"], status["best_total"] = FORBIDDEN, 1, start.total
+        chain = Chain(
+            status=status,
+            # A last key and load of zero let NONE stand for "no order" with no test.
+            orders=Orders(
+                numbers,
+                np.append(setting.keys[numbers], np.uint64(0)),
+                np.vstack((work.loads[numbers], np.zeros(3, np.int64))),
+                batch_of,
+                np.full(count, NONE),
+                np.full(count, NONE),
+            ),
+            batches=Batches(
+                np.full(slots, NONE),
+                np.zeros(slots, np.uint64),
+                np.zeros((slots, 3), np.int64),
+                np.zeros(slots, np.int64),
+                np.zeros(slots),
+            ),
+            capacity=work.capacity,
+            per_capacity=1 / work.capacity,
+            trip_charge=setting.trip_charge,
+            best_batch=batch_of.copy(),
+            stream=stream,
+            meter=setting.router.new_meter(),
+            queue=Queue(self._cache, np.zeros(LANES, np.uint64), np.zeros(MOST_PARKED + 1, MOVE)),
+            pool=_new_pool(POOL_BATCHES if pooling else 0),
+            sketches=self._sketches(numbers, reach),
+        )
+        start_chain(chain, start.costs)
+        return chain
+
+    def _sketches(self, numbers: Ints, reach: int) -> Sketches:
+        work = self.setting.work
+        groups = -(-len(numbers) // LANES) if reach else 0
+        own, scalars = lane_array(groups * SKETCH_WORDS), lane_array(groups * SCALARS)
+        if reach:
+            padded = np.resize(numbers, groups * LANES)
+            sketches = self.setting.router.sketches[padded].reshape(groups, LANES, SKETCH_WORDS)
+            own[:] = sketches.transpose(0, 2, 1).ravel()
+            shares = work.loads[padded] / work.capacity
+            size = (shares[:, shares.sum(axis=0).argmax()] * SIZE_UNITS).astype(np.int32)
+            size[len(numbers) :] = 2 * SIZE_UNITS  # the padding fits nowhere
+            scalars.reshape(groups, SCALARS, LANES)[:, SIZE] = size.reshape(groups, LANES)
+        return Sketches(own, lane_array(groups * SKETCH_WORDS), scalars, min(reach, groups))
+
+
+def _new_pool(batches: int) -> Pool:
+    return Pool(
+        seen=np.zeros(max(1, 2 * batches), np.uint64),
+        key=np.empty(batches, np.uint64),
+        cost=np.empty(batches, np.int64),
+        start=np.zeros(batches + 1, np.int64),
+        orders=np.empty(POOL_ORDERS if batches else 0, np.int64),
+    )
+
+
+def cool(chain: Chain, hot: float, cold: float, steps: int, budget: Budget) -> None:
+    """Anneal from one temperature to the other over the steps, or over the budget if that ends sooner."""
+    chain.status["temperature"], chain.status["cooling"] = hot, (cold / hot) ** (1 / max(1, steps))
+    for first, end in budget.slices(steps):
+        if budget.spent > first / steps:
+            chain.status["temperature"] = hot * (cold / hot) ** budget.spent
+        anneal(chain, end - first)
+
+
+def batches_of(chain: Chain, labels: Ints) -> Ragged:
+    local = from_labels(labels)
+    return Ragged(local.start, chain.orders.number[local.items])
+
+
+def present(chain: Chain) -> Costed:
+    return Costed(batches_of(chain, chain.orders.batch), chain.batches.cost[chain.batches.first != NONE])

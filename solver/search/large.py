@@ -1,0 +1,59 @@
+"""The search for large windows: one long cooling, in rounds that deal the batches into disjoint groups."""
+
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+
+from solver.arrays import Ints, Keys, join, row_count, sizes, take
+from solver.budget import Budget
+from solver.search.anneal import MOVES_PER_STEP
+from solver.search.annealer import Annealer, Costed, cool, present
+from solver.search.team import Team
+
+# Temperatures, as shares of the first plan's cost for an order.
+HOT, COLD = 0.04, 0.004
+# A group's sketches then stay in the CPU's second-level cache.
+GROUP_ORDERS = 4_000
+ROUND_MOVES_PER_ORDER = 20
+FEWEST_ROUNDS = 25
+SCAN_REACH = 8
+STALL_ROUNDS = 10
+
+
+def search_large(team: Team) -> None:
+    orders = len(team.run.work.orders)
+    current, unit, stalled = team.best, team.units_per_order, 0
+    random = np.random.default_rng(team.run.options.seed)
+    round_s = team.budget.remaining_s / FEWEST_ROUNDS
+    while (spent := team.spent) < 1 and not (team.may_end_early and stalled == STALL_ROUNDS):
+        size = team.size
+        count = min(size * -(-orders // (size * GROUP_ORDERS)), max(1, row_count(current.batches) // 2))
+        steps = team.take_steps(orders * ROUND_MOVES_PER_ORDER // MOVES_PER_STEP, 1 / FEWEST_ROUNDS)
+        anneal_group = partial(
+            _anneal_group, team, unit * HOT * (COLD / HOT) ** spent, -(-steps // count), round_s * min(1, size / count)
+        )
+        groups = _deal(current, team.setting.rank, count, random)
+        results = team.run_tasks([partial(anneal_group, group, team.new_stream()) for group in groups], size)
+        before = current.total
+        current = Costed(join(part.batches for part in results), np.concatenate([part.costs for part in results]))
+        stalled = stalled + 1 if current.total == before else 0
+        team.offer(current)
+
+
+def _deal(plan: Costed, rank: Ints, count: int, random: np.random.Generator) -> list[Costed]:
+    """Group batches by the nearness of one random order each, so that groups are related but never the same."""
+    member = plan.batches.items[plan.batches.start[:-1] + random.integers(sizes(plan.batches))]
+    in_a_ring = np.roll(np.argsort(rank[member]), random.integers(len(member)))
+    return [Costed(take(plan.batches, group), plan.costs[group]) for group in np.array_split(in_a_ring, count)]
+
+
+def _anneal_group(
+    team: Team, temperature: float, steps: int, seconds: float, group: Costed, stream: Keys, annealer: Annealer
+) -> Costed:
+    if team.budget.expired:
+        return group
+    chain = annealer.new_chain(group, stream, SCAN_REACH, pooling=False)
+    budget = Budget(min(team.budget.deadline, perf_counter() + seconds), team.budget.stop)
+    cool(chain, temperature, temperature, steps, budget)
+    return present(chain)

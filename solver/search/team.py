@@ -1,0 +1,96 @@
+"""The threads of one search, the best batches that they have found, and the effort that is left."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from typing import TypeVar
+
+from solver.arrays import Keys, Ragged, row_count
+from solver.budget import Budget
+from solver.rng import new_stream
+from solver.run import Run
+from solver.search.annealer import Annealer, Costed, new_setting
+
+Result = TypeVar("Result")
+Task = Callable[[Annealer], Result]
+
+STEPS_PER_ITERATION = 4
+# Without a clock the plan must not depend on the cores, so the work is always dealt to this many annealers.
+COUNTED_ANNEALERS = 2
+MOST_THREADS = 16
+REPORT_EVERY_S = 0.1
+
+
+class Team:
+    def __init__(self, run: Run, start: Costed, budget: Budget) -> None:
+        self.run, self.best = run, start
+        self.budget = replace(budget, stop=lambda: self._abandoned or budget.stop())
+        self.setting = new_setting(run.work, run.router)
+        iterations = run.options.max_iterations
+        self._steps = None if iterations is None else iterations * STEPS_PER_ITERATION
+        self._steps_taken = self._streams = 0
+        self._abandoned = False
+        self._annealers: list[Annealer] = []
+
+    @property
+    def size(self) -> int:
+        """How many tasks can run side by side. It may change from round to round, as other solves come and go."""
+        counted = self._steps is not None and self.run.options.time_limit_s is None
+        return COUNTED_ANNEALERS if counted else min(MOST_THREADS, self.run.cores())
+
+    @property
+    def may_end_early(self) -> bool:
+        return self._steps is None and self.run.options.time_limit_s is None
+
+    @property
+    def spent(self) -> float:
+        counted = 0.0 if self._steps is None else self._steps_taken / self._steps if self._steps else 1.0
+        return 1.0 if self.budget.expired else max(counted, self.budget.spent)
+
+    @property
+    def distance_m(self) -> float:
+        return (self.best.total - self.setting.trip_charge * row_count(self.best.batches)) / self.run.router.scale
+
+    @property
+    def units_per_order(self) -> float:
+        """The scale of a move's gain or loss, and so of the temperature."""
+        return max(1.0, self.distance_m * self.run.router.scale / len(self.run.work.orders))
+
+    def take_steps(self, wanted: int, most_share: float) -> int:
+        """Grant steps: no more than that share of the iteration limit, and no more than is left of it."""
+        if self._steps is not None:
+            wanted = min(wanted, max(1, int(most_share * self._steps)), self._steps - self._steps_taken)
+        self._steps_taken += wanted
+        return wanted
+
+    def new_stream(self) -> Keys:
+        self._streams += 1
+        return new_stream(self.run.options.seed, self._streams)
+
+    def offer(self, found: Costed | None) -> bool:
+        better = found is not None and found.total < self.best.total
+        if found is not None and better:
+            self.best = found
+        return better
+
+    def costed(self, batches: Ragged) -> Costed | None:
+        lengths = self.run.router.lengths(batches, Budget())
+        return None if lengths is None else Costed(batches, lengths + self.setting.trip_charge)
+
+    def run_tasks(self, tasks: Sequence[Task[Result]], size: int) -> list[Result]:
+        """Deal the tasks to `size` annealers in turn, and report progress until all are done."""
+        self._annealers += [Annealer(self.setting) for _ in range(size - len(self._annealers))]
+
+        def run_share(number: int) -> list[Result]:
+            return [task(self._annealers[number]) for task in tasks[number::size]]
+
+        with ThreadPoolExecutor(min(size, self.run.cores())) as threads:
+            try:
+                shares = [threads.submit(run_share, number) for number in range(size)]
+                self.run.report("refine", self.distance_m, self.spent)
+                while wait(shares, REPORT_EVERY_S).not_done:
+                    self.run.report("refine", self.distance_m, self.spent)
+            except BaseException:
+                self._abandoned = True  # or Ctrl-C would wait for the threads' whole budget
+                raise
+        return [shares[index % size].result()[index // size] for index in range(len(tasks))]

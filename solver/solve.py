@@ -1,0 +1,127 @@
+"""The library's entry point: it picks the algorithm and the budget, and turns the result into a plan."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from time import perf_counter
+
+import joblib
+
+from solver import checks, paper, plus
+from solver.arrays import row_count
+from solver.budget import Budget, never
+from solver.layout import Layout, Location
+from solver.options import Algorithm, Options
+from solver.plan import Baseline, Batch, Plan, Progress, Routing, Summary
+from solver.problem import Fleet, Line, Order, Problem
+from solver.run import Run
+from solver.solution import Solution
+from solver.timetable import build_batches, pick_durations
+from solver.workload import build_workload
+
+_ALGORITHMS: dict[Algorithm, Callable[[Run], Solution]] = {
+    "cwdp-bsa-plus": plus.cwdp_bsa_plus,
+    "cwdp-bsa": paper.cwdp_bsa,
+    "fcfs-s-shape": paper.fcfs_s_shape,
+    "cwdp-s-shape": paper.cwdp_s_shape,
+    "fcfs-bsa": paper.fcfs_bsa,
+}
+LONGEST_DEFAULT_LIMIT_S = 50.0
+# Writing the plan takes about this many times as long as reading the problem, on any machine.
+WRITE_TO_READ_TIME = 4
+SAFETY_S = 0.01
+
+
+def available_cores() -> int:
+    """Count the cores that this process may use, within its affinity and a container's CPU limit."""
+    return int(joblib.cpu_count())
+
+
+def solve(
+    problem: Problem,
+    options: Options | None = None,
+    *,
+    stop: Callable[[], bool] = never,
+    on_progress: Callable[[Progress], None] = lambda progress: None,
+    cores: int | Callable[[], int] | None = None,
+) -> Plan:
+    """Batch, route and schedule the problem's orders.
+
+    Args:
+        stop: Polled every few milliseconds, from any thread. Once it is true, the best plan so far is returned.
+        on_progress: Called from the calling thread, several times a second.
+        cores: The threads to use: a number, or a function that is asked again between rounds. Default: all.
+    """
+    if not callable(cores):
+        checks.whole("cores", cores, 1)
+    fixed = available_cores() if callable(cores) or cores is None else cores
+    warm_up()
+    return _solve(problem, options or Options(), stop, on_progress, cores if callable(cores) else lambda: fixed)
+
+
+@cache
+def warm_up() -> None:
+    """Compile the kernels, or load them from their cache. `solve` does this before it starts its clock."""
+    for blocks, count in ((1, 6), (1, 20), (5, 20)):
+        orders = [Order(str(n), [Line(Location(1, 1 + n % 7, 1 + n % 5))]) for n in range(count)]
+        problem = Problem(orders, Fleet(max_totes=4), Layout(blocks=(5,) * blocks))
+        _solve(problem, Options(max_iterations=1), never, lambda progress: None, lambda: 1)
+
+
+def _time_limit_s(options: Options, orders: int) -> float:
+    if options.time_limit_s is not None:
+        return options.time_limit_s
+    if options.max_iterations is not None:
+        return math.inf
+    return min(LONGEST_DEFAULT_LIMIT_S, max(2.0, math.sqrt(orders) / 2))
+
+
+def _solve(
+    problem: Problem,
+    options: Options,
+    stop: Callable[[], bool],
+    on_progress: Callable[[Progress], None],
+    cores: Callable[[], int],
+) -> Plan:
+    started = perf_counter()
+    work = build_workload(problem)
+    if not work.orders:
+        summary = _summary([], problem.fleet, 0.0, "exact", True, started)
+        return Plan(options.algorithm, summary, Baseline("fcfs-s-shape", 0.0, 0.0), [], [], work.unassigned)
+    reserve_s = SAFETY_S + WRITE_TO_READ_TIME * (perf_counter() - started)
+    budget = Budget(started + _time_limit_s(options, len(work.orders)) - reserve_s, stop, started)
+    run = Run(work, options, budget, lambda: max(1, cores()), on_progress)
+
+    fleet, pick_time_s = problem.fleet, float(pick_durations(work).sum())
+    baseline_m = run.baseline.distance_m(work.grid)
+    baseline_s = baseline_m / fleet.speed_m_s + pick_time_s + fleet.depot_time_s * row_count(run.baseline.batches)
+    run.report("baseline", baseline_m)
+
+    solution = _ALGORITHMS[options.algorithm](run)
+    batches = build_batches(work, solution)
+    return Plan(
+        algorithm=options.algorithm,
+        summary=_summary(batches, fleet, pick_time_s, solution.routing, solution.optimal, started),
+        baseline=Baseline("fcfs-s-shape", round(baseline_m, 3), round(baseline_s, 3)),
+        stages=run.stages,
+        batches=batches,
+        unassigned=work.unassigned,
+    )
+
+
+def _summary(
+    batches: Sequence[Batch], fleet: Fleet, pick_time_s: float, routing: Routing, optimal: bool, started: float
+) -> Summary:
+    distance_m = math.fsum(batch.distance_m for batch in batches)
+    return Summary(
+        orders=sum(len(batch.order_ids) for batch in batches),
+        batches=len(batches),
+        distance_m=round(distance_m, 3),
+        travel_time_s=round(distance_m / fleet.speed_m_s, 3),
+        pick_time_s=round(pick_time_s, 3),
+        total_time_s=round(math.fsum(batch.end_s - batch.start_s for batch in batches), 3),
+        makespan_s=max((batch.end_s for batch in batches), default=0.0),
+        solve_time_s=round(perf_counter() - started, 3),
+        optimal=optimal,
+        routing=routing,
+    )

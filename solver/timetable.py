@@ -1,0 +1,98 @@
+"""Turn a solution into the plan's batches: paths, totes, AGVs, and the time of every pick."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, Ragged, distinct, from_sizes, row_count, row_of_items, to_labels, to_lists
+from solver.plan import Batch, Pick
+from solver.routing.path import Paths, draw_paths
+from solver.scheduling import assign_agvs, start_times
+from solver.solution import Solution
+from solver.workload import Workload
+
+
+class PickSequence(NamedTuple):
+    """The picks by batch, in driving order, with times from their batch's start."""
+
+    picks: Ragged
+    order: Ints
+    path_index: Ints
+    start_s: Floats
+    duration_s: Floats
+
+
+def pick_durations(work: Workload) -> Floats:
+    fleet = work.problem.fleet
+    return fleet.line_time_s + fleet.unit_time_s * work.pick_quantity
+
+
+def build_batches(work: Workload, solution: Solution) -> list[Batch]:
+    """Return the batches, numbered in the order in which they start."""
+    fleet, count = work.problem.fleet, row_count(solution.batches)
+    members = distinct(row_of_items(solution.batches), solution.batches.items, count)
+    paths = draw_paths(work.grid, solution.tours)
+    driven = _sums_within(np.hypot(np.diff(paths.x, prepend=0), np.diff(paths.y, prepend=0)), paths.start)
+    driven -= np.repeat(driven[paths.start[:-1]], np.diff(paths.start))
+    distances = driven[paths.start[1:] - 1]
+    sequence = _sequence_picks(work, solution, paths, driven)
+    picking = np.add.reduceat(sequence.duration_s, sequence.picks.start[:-1])
+    durations = fleet.depot_time_s + distances / fleet.speed_m_s + picking
+
+    agv_of = assign_agvs(durations, fleet.agvs)
+    starts = start_times(durations, agv_of, sequence=np.argsort(members.items[members.start[:-1]]))
+    picks = _build_picks(work, members, sequence, starts)
+    corners = list(zip(paths.x.round(6).tolist(), paths.y.round(6).tolist(), strict=True))
+    amounts = np.add.reduceat(work.amounts[members.items], members.start[:-1]).round(9).tolist()
+    orders, path_start, pick_start = to_lists(members), paths.start.tolist(), sequence.picks.start.tolist()
+    return [
+        Batch(
+            id=number,
+            agv=int(agv_of[batch]) + 1,
+            order_ids=[work.orders[order].id for order in orders[batch]],
+            volume=amounts[batch][0],
+            weight=amounts[batch][1],
+            totes=int(amounts[batch][2]),
+            distance_m=round(float(distances[batch]), 3),
+            start_s=round(float(starts[batch]), 3),
+            end_s=round(float(starts[batch] + durations[batch]), 3),
+            path=corners[path_start[batch] : path_start[batch + 1]],
+            picks=picks[pick_start[batch] : pick_start[batch + 1]],
+        )
+        for number, batch in enumerate(np.lexsort((agv_of, starts)).tolist(), 1)
+    ]
+
+
+def _sums_within(values: Floats, start: Ints) -> Floats:
+    """Return running sums that begin anew at each row's start."""
+    total = np.cumsum(values)
+    return total - np.repeat((total - values)[start[:-1]], np.diff(start))
+
+
+def _sequence_picks(work: Workload, solution: Solution, paths: Paths, driven: Floats) -> PickSequence:
+    fleet, order = work.problem.fleet, row_of_items(work.picks)
+    batch = to_labels(solution.batches)[order]
+    place = solution.places_in_tours(batch, work.picks.items)
+    picks = from_sizes(np.bincount(batch), np.lexsort((work.pick_rank, place)))
+    corner, duration = paths.corner_of[place[picks.items]], pick_durations(work)[picks.items]
+    start = fleet.setup_time_s + driven[corner] / fleet.speed_m_s + _sums_within(duration, picks.start) - duration
+    return PickSequence(picks, order[picks.items], corner - paths.start[batch[picks.items]], start, duration)
+
+
+def _build_picks(work: Workload, members: Ragged, sequence: PickSequence, batch_starts: Floats) -> list[Pick]:
+    totes, first_tote = work.amounts[members.items, 2], np.empty(len(work.orders), np.int64)
+    first_tote[members.items] = _sums_within(totes, members.start) - totes + 1
+    start = batch_starts[row_of_items(sequence.picks)] + sequence.start_s
+    ids = [order.id for order in work.orders]
+    return list(
+        map(
+            Pick,
+            [ids[order] for order in sequence.order.tolist()],
+            work.pick_line[sequence.picks.items].tolist(),
+            work.pick_quantity[sequence.picks.items].tolist(),
+            first_tote[sequence.order].tolist(),
+            sequence.path_index.tolist(),
+            start.round(3).tolist(),
+            (start + sequence.duration_s).round(3).tolist(),
+        )
+    )
