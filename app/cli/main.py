@@ -1,0 +1,93 @@
+"""The commands and their flags. Each imports its own parts, so that `--help` answers at once."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+from typing import get_args
+
+from app import __version__
+from app.errors import InvalidInputError, PickwaveError
+from app.schemas.window import Algorithm
+from app.settings import Settings, read_settings
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        arguments.run(arguments, read_settings())
+        sys.stdout.flush()
+    except InvalidInputError as error:
+        for fault in error.faults:
+            print(f"pickwave: {fault.detail}", file=sys.stderr)
+        if error.more:
+            print("pickwave: There are more faults than these.", file=sys.stderr)
+        return 2
+    except PickwaveError as error:
+        print(f"pickwave: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        return 141
+    return 0
+
+
+def port(text: str) -> int:
+    if not 0 <= int(text) <= 65_535:
+        raise ValueError(text)
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="pickwave", description="Order batching and AGV routing for warehouses.")
+    parser.add_argument("--version", action="version", version=f"pickwave {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    serve = commands.add_parser("serve", help="migrate the database, and serve the API")
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
+    serve.add_argument("--port", type=port, default=8000, help="the port to listen on (default: %(default)s)")
+    serve.set_defaults(run=_serve)
+
+    solve = commands.add_parser("solve", help="plan one window, with no server")
+    solve.add_argument("file", metavar="FILE", help="the window, as JSON; - reads standard input")
+    solve.add_argument("--json", action="store_true", help="print the whole plan as JSON, in place of the table")
+    options = solve.add_argument_group("options that override the window's own")
+    options.add_argument("--algorithm", choices=get_args(Algorithm))
+    options.add_argument("--time-limit", dest="time_limit_s", type=float, metavar="SECONDS")
+    options.add_argument("--max-iterations", type=int, metavar="N")
+    options.add_argument("--seed", type=int, metavar="N")
+    solve.set_defaults(run=_solve)
+
+    commands.add_parser("migrate", help="bring the database to this version's schema").set_defaults(run=_migrate)
+    commands.add_parser("openapi", help="print the OpenAPI document").set_defaults(run=_openapi)
+    return parser
+
+
+def _serve(arguments: argparse.Namespace, settings: Settings) -> None:
+    from app.cli.serve import serve
+
+    serve(settings, arguments.host, arguments.port)
+
+
+def _solve(arguments: argparse.Namespace, settings: Settings) -> None:
+    from app.cli.solve import solve
+
+    solve(arguments, settings)
+
+
+def _migrate(arguments: argparse.Namespace, settings: Settings) -> None:
+    from app.db.engine import open_database
+    from app.db.migrate import migrate
+
+    migrate(open_database(settings.database_url))
+    print("The database is up to date.")
+
+
+def _openapi(arguments: argparse.Namespace, settings: Settings) -> None:
+    from app.main import create_app
+    from app.service import Service
+
+    print(json.dumps(create_app(Service(settings)).openapi(), indent=2))

@@ -1,0 +1,60 @@
+"""`pickwave solve`."""
+
+import argparse
+import signal
+import sys
+from pathlib import Path
+from threading import Event
+
+from pydantic_core import to_json
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from app.cli.report import print_plan
+from app.errors import SetupError
+from app.intake.json_text import parse_json
+from app.intake.window import check_window
+from app.schemas.window import Options, Window
+from app.settings import Settings
+
+
+def solve(arguments: argparse.Namespace, settings: Settings) -> None:
+    data = parse_json(_read(arguments.file))
+    overrides = {name: value for name in Options.model_fields if (value := getattr(arguments, name)) is not None}
+    if overrides and isinstance(data, dict) and isinstance(data.get("options") or {}, dict):
+        data["options"] = (data.get("options") or {}) | overrides
+    plan = _plan_with_progress_bar(check_window(data, settings))
+    if arguments.json:
+        sys.stdout.buffer.write(to_json(plan) + b"\n")
+    else:
+        print_plan(plan, Console(markup=False, emoji=False, highlight=False))
+
+
+def _read(file: str) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
+    except OSError as error:
+        raise SetupError(f"{file} cannot be read: {error.strerror}.") from None
+
+
+def _plan_with_progress_bar(window: Window) -> dict[str, object]:
+    """Ctrl-C ends the search, and keeps its best plan."""
+    import solver  # after the check, so that a faulty file is refused at once
+    from app.planning import plan_window, without_garbage_collection
+
+    columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
+    console, interrupted = Console(stderr=True), Event()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Loading the solver (the first run compiles it, in a minute or two)", total=None)
+        solver.warm_up()
+
+        def show(progress: solver.Progress) -> None:
+            text = f"{progress.stage:<11} {progress.distance_m:>12,.1f} m"
+            bar.update(task, description=text, completed=progress.fraction, total=1)
+
+        previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+        try:
+            with without_garbage_collection():
+                return plan_window(window, interrupted.is_set, show)
+        finally:
+            signal.signal(signal.SIGINT, previous)

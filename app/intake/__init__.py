@@ -1,0 +1,1 @@
+"""From what a user sends to a checked window, and from there to the solver's problem."""

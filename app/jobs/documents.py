@@ -1,0 +1,37 @@
+"""Windows and plans as they are stored: gzipped JSON."""
+
+import gzip
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic_core import to_json
+
+from app.schemas.window import Order, Window
+
+
+def pack_window(window: Window) -> bytes:
+    """Keep just the fields that were sent."""
+    head = window.model_dump(exclude_unset=True, exclude={"orders"})
+    return _pack(head, "orders", (order.model_dump_json(exclude_unset=True).encode() for order in window.orders))
+
+
+def unpack_window(stored: bytes) -> Window:
+    # The hook is Python code, so the lease's thread gets its turn during a long parse.
+    data = json.loads(gzip.decompress(stored), object_hook=lambda value: value)
+    entries = data["orders"][::-1]
+    data["orders"] = []
+    window = Window.model_validate(data)
+    while entries:
+        window.orders.append(Order.model_validate(entries.pop()))
+    return window
+
+
+def pack_plan(plan: dict[str, Any]) -> bytes:
+    head = {name: value for name, value in plan.items() if name != "batches"}
+    return _pack(head, "batches", map(to_json, plan["batches"]))
+
+
+def _pack(head: dict[str, Any], name: str, items: Iterable[bytes]) -> bytes:
+    """Write the long list an item at a time, which lets other threads run meanwhile."""
+    return gzip.compress(b'%s,"%s":[%s]}' % (to_json(head)[:-1], name.encode(), b",".join(items)), compresslevel=1)

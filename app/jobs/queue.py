@@ -1,0 +1,121 @@
+"""Jobs as workers see them. Each change of state is one conditional UPDATE, so two workers cannot both win."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import ColumnElement, Engine, Update, insert, select, update
+
+from app.db.tables import Now, documents, jobs
+from app.schemas.job import JobError, JobStatus
+
+MOST_WORKERS_LOST = 3
+_UNHELD = {"worker": None, "host": None, "lease_ends_at": None}
+_REQUEUED = {"status": JobStatus.QUEUED, "progress": None, **_UNHELD}
+
+
+@dataclass(frozen=True, slots=True)
+class Lease:
+    """The right to end a job. `attempt` grows with each claim, so an earlier holder's writes match no row."""
+
+    job_id: str
+    attempt: int
+
+
+@dataclass(frozen=True, slots=True)
+class Renewal:
+    stop_requested: bool
+    # This job's place among those that run on the same machine, and their number.
+    place: int
+    neighbours: int
+
+
+class JobQueue:
+    def __init__(self, engine: Engine, lease_s: float) -> None:
+        self._engine, self.lease_s = engine, lease_s
+
+    def waiting(self, limit: int) -> list[str]:
+        """Return the ids of the queued jobs whose turn is next."""
+        query = select(jobs.c.id).where(jobs.c.status == JobStatus.QUEUED).order_by(jobs.c.number).limit(limit)
+        with self._engine.connect() as connection:
+            return list(connection.scalars(query))
+
+    def claim(self, job_id: str, worker: str, host: str) -> Lease | None:
+        claim = update(jobs).where(jobs.c.id == job_id, jobs.c.status == JobStatus.QUEUED).returning(jobs.c.attempts)
+        held = {"worker": worker, "host": host, "lease_ends_at": Now() + self.lease_s}
+        with self._engine.begin() as connection:
+            attempt = connection.scalar(
+                claim.values(status=JobStatus.RUNNING, attempts=jobs.c.attempts + 1, started_at=Now(), **held)
+            )
+        return None if attempt is None else Lease(job_id, attempt)
+
+    def window(self, lease: Lease) -> bytes | None:
+        """Return None where the job has been deleted since its claim."""
+        query = select(documents.c.body).where(documents.c.job_id == lease.job_id, documents.c.kind == "window")
+        with self._engine.connect() as connection:
+            return connection.scalar(query)
+
+    def renew(self, lease: Lease, progress: dict[str, Any] | None) -> Renewal | None:
+        """Return None where the lease is gone: the job was cancelled, deleted or given to another worker."""
+        renewal = _holding(lease).values(lease_ends_at=Now() + self.lease_s, progress=progress)
+        with self._engine.begin() as connection:
+            row = connection.execute(renewal.returning(jobs.c.stop_requested, jobs.c.host)).first()
+            if row is None:
+                return None
+            running = select(jobs.c.id).where(jobs.c.status == JobStatus.RUNNING, jobs.c.host == row.host)
+            ids = list(connection.scalars(running.order_by(jobs.c.number)))
+        return Renewal(row.stop_requested, ids.index(lease.job_id), len(ids))
+
+    def succeed(self, lease: Lease, plan: bytes, summary: dict[str, Any]) -> bool:
+        progress = {
+            "stage": "done",
+            "fraction": 1,
+            "distance_m": summary["distance_m"],
+            "elapsed_s": summary["solve_time_s"],
+        }
+        ending = _holding(lease).values(
+            status=JobStatus.SUCCEEDED, finished_at=Now(), summary=summary, progress=progress, **_UNHELD
+        )
+        with self._engine.begin() as connection:
+            won = connection.execute(ending).rowcount == 1
+            if won:
+                connection.execute(insert(documents), {"job_id": lease.job_id, "kind": "plan", "body": plan})
+        return won
+
+    def fail(self, lease: Lease, error: JobError) -> bool:
+        return self._write(_holding(lease).values(_failed(error)))
+
+    def release(self, lease: Lease) -> bool:
+        """Hand the job back, through no fault of its own."""
+        return self._write(_holding(lease).values(_REQUEUED))
+
+    def recover(self, dead_worker: str | None = None) -> list[str]:
+        """Queue again the jobs whose lease has run out, or whose worker is known to be dead. Return their ids."""
+        gone = jobs.c.lease_ends_at < Now() if dead_worker is None else jobs.c.worker == dead_worker
+        orphaned: ColumnElement[bool] = (jobs.c.status == JobStatus.RUNNING) & gone
+        with self._engine.connect() as connection:
+            job_ids = list(connection.scalars(select(jobs.c.id).where(orphaned)))
+        if job_ids:
+            error = JobError(
+                reason="worker_lost",
+                detail=f"The job's worker died {MOST_WORKERS_LOST} times while solving it, most likely for lack of "
+                "memory. Give the workers more memory, or post a smaller window.",
+            )
+            losing = update(jobs).where(orphaned).values(workers_lost=jobs.c.workers_lost + 1)
+            with self._engine.begin() as connection:
+                connection.execute(losing.where(jobs.c.workers_lost + 1 < MOST_WORKERS_LOST).values(_REQUEUED))
+                connection.execute(losing.where(jobs.c.workers_lost + 1 >= MOST_WORKERS_LOST).values(_failed(error)))
+        return job_ids
+
+    def _write(self, statement: Update) -> bool:
+        with self._engine.begin() as connection:
+            return connection.execute(statement).rowcount == 1
+
+
+def _holding(lease: Lease) -> Update:
+    return update(jobs).where(
+        jobs.c.id == lease.job_id, jobs.c.attempts == lease.attempt, jobs.c.status == JobStatus.RUNNING
+    )
+
+
+def _failed(error: JobError) -> dict[str, Any]:
+    return {"status": JobStatus.FAILED, "finished_at": Now(), "error": error.model_dump(), **_UNHELD}

@@ -1,0 +1,88 @@
+"""Run one job, from its claim to its result. Every dispatcher ends up here."""
+
+import logging
+import socket
+import time
+from collections.abc import Callable
+from threading import Event
+from typing import TypeVar
+
+from sqlalchemy.exc import SQLAlchemyError
+
+import solver
+from app.jobs.documents import pack_plan, unpack_window
+from app.jobs.heartbeat import Heartbeat
+from app.jobs.queue import JobQueue, Lease
+from app.planning import plan_window, without_garbage_collection
+from app.schemas.job import JobError
+
+Result = TypeVar("Result")
+RETRY_S = 0.5
+logger = logging.getLogger(__name__)
+
+
+class _AbandonedError(Exception):
+    """The worker is leaving, or the job is no longer its own."""
+
+
+class JobRunner:
+    def __init__(self, queue: JobQueue, worker: str, longest_solve_s: float, leaving: Event) -> None:
+        """Once `leaving` is set, the running job goes back to the queue."""
+        self._queue, self._worker, self._longest_solve_s = queue, worker, longest_solve_s
+        self._cores = solver.available_cores()
+        self._leaving = leaving
+
+    def run(self, job_id: str) -> None:
+        """Do nothing unless the job is queued, so that an id may safely arrive twice."""
+        try:
+            lease = self._persist(lambda: self._queue.claim(job_id, self._worker, socket.gethostname()))
+            if lease is not None:
+                logger.info("job started", extra={"job_id": job_id, "attempt": lease.attempt})
+                logger.info("job %s", self._attempt(lease), extra={"job_id": job_id, "attempt": lease.attempt})
+        except _AbandonedError:
+            logger.warning("job left to its lease: the database is away", extra={"job_id": job_id})
+
+    def _attempt(self, lease: Lease) -> str:
+        """Return the outcome, for the log."""
+        with Heartbeat(self._queue, lease, self._cores) as heartbeat, without_garbage_collection():
+            try:
+                return "succeeded" if self._solve(lease, heartbeat) else "result dropped: the lease is gone"
+            except _AbandonedError:
+                released = self._persist(lambda: self._queue.release(lease))
+                return "handed back" if released else "given up: cancelled, deleted or taken over"
+            except Exception as cause:
+                logger.exception("solver error", extra={"job_id": lease.job_id})
+                error = JobError(reason="solver_error", detail=f"{type(cause).__name__}: {cause}"[:500])
+                self._persist(lambda: self._queue.fail(lease, error))
+                return "failed"
+
+    def _solve(self, lease: Lease, heartbeat: Heartbeat) -> bool:
+        # An iteration limit alone has no clock, so the operator's time limit is applied here.
+        deadline = time.monotonic() + self._longest_solve_s
+
+        def abandoned() -> bool:
+            return heartbeat.lease_lost or self._leaving.is_set()
+
+        def on_progress(progress: solver.Progress) -> None:
+            if abandoned():
+                raise _AbandonedError
+            heartbeat.note(progress)
+
+        def stop() -> bool:
+            return abandoned() or heartbeat.stop_requested or time.monotonic() > deadline
+
+        stored = self._persist(lambda: self._queue.window(lease))
+        if stored is None:
+            raise _AbandonedError
+        plan = plan_window(unpack_window(stored), stop, on_progress, heartbeat.cores)
+        packed = pack_plan(plan)
+        return self._persist(lambda: self._queue.succeed(lease, packed, plan["summary"]))
+
+    def _persist(self, action: Callable[[], Result]) -> Result:
+        """Try until the database answers."""
+        while True:
+            try:
+                return action()
+            except SQLAlchemyError:
+                if self._leaving.wait(RETRY_S):
+                    raise _AbandonedError from None

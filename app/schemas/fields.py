@@ -1,0 +1,69 @@
+"""The rules that all input shares: no unknown field, no silent conversion, and null for the default."""
+
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, WithJsonSchema, model_validator
+from pydantic_core import PydanticCustomError
+
+
+class WrittenFloat(float):
+    """A JSON number that remembers its digits, in case it is an id."""
+
+    digits: str
+
+
+class WrittenInt(int):
+    """The same for a whole number that was written like `3.0`."""
+
+    digits: str
+
+
+class ObjectWithRepeats(dict[str, Any]):
+    """A JSON object that names a key twice. Which value was meant cannot be known."""
+
+    repeated: str
+
+
+def _as_text(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, WrittenFloat | WrittenInt):
+        value = value.digits
+    elif type(value) is int:
+        value = str(value)
+    if isinstance(value, str):
+        if "\0" in value:
+            raise PydanticCustomError("text", "must not contain a NUL character")
+        # Stored windows are read with no limits: those may have been lowered since.
+        if info.context and len(value) > (limit := info.context.max_text_length):
+            raise PydanticCustomError(
+                "text", f"is longer than the limit of {limit} characters (PICKWAVE_MAX_TEXT_LENGTH)"
+            )
+    return value
+
+
+def _as_name(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, str) and not value.strip():
+        raise PydanticCustomError("text", "must not be empty")
+    return _as_text(value, info)
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Name = Annotated[str, BeforeValidator(_as_name), WithJsonSchema({"type": "string", "minLength": 1})]
+
+
+@cache
+def _never_null(model: type[BaseModel]) -> frozenset[str]:
+    return frozenset(name for name, field in model.model_fields.items() if field.default is not None)
+
+
+class Input(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, data: Any) -> Any:
+        if isinstance(data, ObjectWithRepeats):
+            raise PydanticCustomError("repeated", "is given twice", {"key": data.repeated})
+        if isinstance(data, dict) and None in data.values():
+            return {key: value for key, value in data.items() if value is not None or key not in _never_null(cls)}
+        return data

@@ -1,0 +1,69 @@
+"""The job: one window on its way to a plan."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from app.schemas.plan import Summary
+
+
+class JobStatus(StrEnum):
+    """The last three are final."""
+
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (JobStatus.QUEUED, JobStatus.RUNNING)
+
+
+class Progress(BaseModel):
+    """How far a solve has come."""
+
+    stage: str = Field(description="The stage at work.")
+    fraction: float = Field(description="The share of the budget that is spent, from 0 to 1.")
+    distance_m: float = Field(description="Metres of the best plan so far.")
+    elapsed_s: float = Field(description="Seconds since the solve began.")
+
+
+class JobError(BaseModel):
+    """Why a job failed."""
+
+    reason: Literal["solver_error", "worker_lost"] = Field(description="Why, for a program.")
+    detail: str = Field(description="Why, for a person.")
+
+
+class Job(BaseModel):
+    """One window on its way to a plan."""
+
+    id: str = Field(description="The job's id, for its routes.")
+    status: JobStatus = Field(description="`succeeded`, `failed` and `cancelled` are final.")
+    window_id: str | None = Field(description="The window's own name.")
+    orders: int = Field(description="The number of orders in the window.")
+    created_at: datetime = Field(description="When the window was stored, in UTC.")
+    started_at: datetime | None = Field(description="When the latest attempt began, in UTC.")
+    finished_at: datetime | None = Field(description="When the job ended, in UTC.")
+    attempts: int = Field(description="How often a worker has taken the job up.")
+    stop_requested: bool = Field(description="Whether the job was asked to finish early.")
+    progress: Progress | None = Field(description="Null until the solve has a first plan.")
+    summary: Summary | None = Field(description="The plan's totals, once the job has succeeded.")
+    error: JobError | None = Field(description="Null unless the job has failed.")
+
+
+class JobPage(BaseModel):
+    """Jobs, the newest first."""
+
+    items: list[Job] = Field(description="This page's jobs.")
+    next_cursor: str | None = Field(description="Pass it as `cursor` for the next page. Null on the last.")
+
+
+class Health(BaseModel):
+    """The service is well."""
+
+    status: Literal["ok"] = Field(description="Always `ok`: anything else is a 503.")
+    version: str = Field(description="Pickwave's version.")

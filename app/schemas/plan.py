@@ -1,0 +1,98 @@
+"""The plan. These models describe the document that `app.planning` writes; a test holds the two together."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from app.schemas.window import Algorithm, Location
+
+
+class Point(BaseModel):
+    """A corner of a path."""
+
+    x: float = Field(description="Metres right of aisle 1's centre line.")
+    y: float = Field(description="Metres behind the front cross aisle's centre line.")
+
+
+class Pick(BaseModel):
+    """One order line, picked at one stop."""
+
+    order_id: str = Field(description="The order.")
+    line: int = Field(description="The line's index in its order, from 0.")
+    sku: str | None = Field(None, description="The line's SKU, if it has one.")
+    bin: str | None = Field(None, description="The line's bin, if it has one.")
+    quantity: float = Field(description="Units to pick.")
+    tote: int = Field(description="The order's first tote position on the AGV, from 1.")
+    location: Location = Field(description="Where the item lies.")
+    path_index: int = Field(description="The index in the batch's `path` at which the AGV stands.")
+    start_s: float = Field(description="When the pick starts, in seconds from the window's start.")
+    end_s: float = Field(description="When the pick ends, in seconds from the window's start.")
+
+
+class Batch(BaseModel):
+    """One trip of one AGV."""
+
+    id: int = Field(description="The batch's number, from 1.")
+    agv: int = Field(description="The AGV's number, from 1.")
+    order_ids: list[str] = Field(description="The orders, in the order of their totes.")
+    volume: float = Field(description="The load's volume, in the unit of `unit_volume`.")
+    weight: float = Field(description="The load's weight, in the unit of `unit_weight`.")
+    totes: int = Field(description="The number of totes in use.")
+    distance_m: float = Field(description="The length of `path`, in metres.")
+    start_s: float = Field(description="When set-up starts, in seconds from the window's start.")
+    end_s: float = Field(description="When unloading ends, in seconds from the window's start.")
+    path: list[Point] = Field(description="What the AGV drives, corner by corner, from the depot back to it.")
+    picks: list[Pick] = Field(description="The picks, in driving order.")
+
+
+class Summary(BaseModel):
+    """The plan's totals."""
+
+    orders: int = Field(description="The number of orders in batches.")
+    batches: int = Field(description="The number of batches.")
+    distance_m: float = Field(description="Metres driven by all AGVs.")
+    travel_time_s: float = Field(description="Seconds of driving, for all AGVs together.")
+    pick_time_s: float = Field(description="Seconds of picking, for all AGVs together.")
+    total_time_s: float = Field(description="The sum of the batches' durations, in seconds.")
+    makespan_s: float = Field(description="When the last batch ends, in seconds from the window's start.")
+    solve_time_s: float = Field(description="Seconds that the solver took.")
+    optimal: bool = Field(description="True only where it is proven that no plan has a lower `total_time_s`.")
+    routing: Literal["exact", "heuristic", "bsa", "s-shape"] = Field(
+        description="How the routes were found. Only `exact` routes are sure to be the shortest for their batches."
+    )
+
+
+class Baseline(BaseModel):
+    """What the same orders cost in arrival order, on S-shape routes."""
+
+    algorithm: Algorithm = Field(description="The algorithm that gives these figures.")
+    distance_m: float = Field(description="Metres driven by all AGVs.")
+    total_time_s: float = Field(description="The sum of the batches' durations, in seconds.")
+
+
+class Stage(BaseModel):
+    """What one stage of the algorithm reached."""
+
+    name: str = Field(description="`fcfs`, `cwdp`, `bsa`, `collaborate`, `reroute` or `refine`.")
+    distance_m: float = Field(description="The plan's metres after the stage.")
+    time_s: float = Field(description="Seconds that the stage took.")
+
+
+class Unassigned(BaseModel):
+    """An order that is in no batch."""
+
+    order_id: str = Field(description="The order.")
+    reason: Literal["oversize", "nothing_to_pick"] = Field(description="Why, for a program.")
+    detail: str = Field(description="Why, for a person.")
+
+
+class Plan(BaseModel):
+    """Batches with routes and pick times."""
+
+    window_id: str | None = Field(description="The window's own name.")
+    algorithm: Algorithm = Field(description="The algorithm that made the plan.")
+    summary: Summary = Field(description="The totals.")
+    baseline: Baseline = Field(description="What to compare the totals with.")
+    stages: list[Stage] = Field(description="What each stage gained.")
+    batches: list[Batch] = Field(description="The trips, in the order in which they start.")
+    unassigned: list[Unassigned] = Field(description="The orders that could not be planned.")

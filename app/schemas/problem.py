@@ -1,0 +1,22 @@
+"""Errors, as problem documents (RFC 9457)."""
+
+from pydantic import BaseModel, Field
+
+
+class Fault(BaseModel):
+    """One thing to change in a request."""
+
+    detail: str = Field(description="What is wrong, where, and what to change.")
+    pointer: str | None = Field(None, description="The place in the JSON body, as a JSON pointer (RFC 6901).")
+    parameter: str | None = Field(None, description="The query parameter or header at fault.")
+    order_id: str | None = Field(None, description="The order in which the fault lies.")
+
+
+class Problem(BaseModel):
+    """An error, sent as `application/problem+json`."""
+
+    type: str = Field("about:blank", description="Always `about:blank`: the status is the kind of error.")
+    title: str = Field(description="The name of the HTTP status.")
+    status: int = Field(description="The HTTP status.")
+    detail: str = Field(description="What happened, and what to change.")
+    errors: list[Fault] | None = Field(None, description="In a 422: the faults, up to 100 of them.")

@@ -1,0 +1,108 @@
+"""The window: what a WMS posts. Ranges that depend on other fields are checked in `app.intake`."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.schemas.fields import Input, Name, Text
+
+Algorithm = Literal["cwdp-bsa-plus", "cwdp-bsa", "fcfs-s-shape", "cwdp-s-shape", "fcfs-bsa"]
+Side = Literal["left", "right"]
+Count = Annotated[int, Field(ge=1, le=1_000_000)]
+Seconds = Annotated[float, Field(ge=0, le=86_400)]
+Coordinate = Annotated[float, Field(ge=-100_000, le=100_000)]
+Limit = Annotated[float, Field(ge=1e-9, le=1e15)]
+Amount = Annotated[float, Field(ge=0, le=1e15)]
+
+
+class Depot(Input):
+    """Where every trip starts and ends. It has a straight line to where `cross_aisle` meets each of `aisles`."""
+
+    x: Coordinate | None = Field(None, description="Metres right of aisle 1. Default: at the first of `aisles`.")
+    y: Coordinate | None = Field(None, description="Metres behind cross aisle 0. Default: on `cross_aisle`.")
+    cross_aisle: int = Field(0, ge=0, description="The cross aisle that the depot joins, from 0 at the front.")
+    aisles: list[Count] = Field([1], min_length=1, description="The aisles at which the depot joins it.")
+
+
+class Layout(Input):
+    """Parallel aisles, cut into blocks by cross aisles. The defaults are the warehouse of Zhang et al. (2024)."""
+
+    aisles: Count = Field(10, description="The number of aisles.")
+    blocks: list[Count] = Field(
+        [10, 10], min_length=1, description="The slots along an aisle in each block, from the front."
+    )
+    levels: Count = Field(3, description="The number of shelf levels.")
+    aisle_pitch_m: float = Field(3.5, ge=0.001, le=1_000, description="Metres between the centres of two aisles.")
+    slot_length_m: float = Field(1, ge=0.001, le=1_000, description="Metres of aisle that a slot takes.")
+    cross_aisle_width_m: float = Field(2, ge=0, le=1_000, description="The width of a cross aisle, in metres.")
+    depot: Depot = Field(default_factory=Depot, description="Default: where aisle 1 meets the front cross aisle.")
+
+
+class Fleet(Input):
+    """Identical AGVs. At least one of the three limits is needed; null is no limit."""
+
+    agvs: Count = Field(1, description="The number of AGVs.")
+    max_volume: Limit | None = Field(None, description="The volume that an AGV holds, in the unit of `unit_volume`.")
+    max_weight: Limit | None = Field(None, description="The weight that an AGV holds, in the unit of `unit_weight`.")
+    max_totes: Count | None = Field(None, description="The totes that an AGV holds.")
+    speed_m_s: float = Field(1, ge=0.001, le=1_000, description="Driving speed, in metres a second.")
+    line_time_s: Seconds = Field(3, description="Seconds to pick a line, whatever its quantity.")
+    unit_time_s: Seconds = Field(0, description="Further seconds for each unit of a line.")
+    setup_time_s: Seconds = Field(0, description="Seconds at the depot before each trip.")
+    unload_time_s: Seconds = Field(0, description="Seconds at the depot after each trip.")
+
+
+class Location(Input):
+    """A place in the racks. Numbers count from 1."""
+
+    block: Count | None = Field(None, description="From the front. May be left out in a layout of one block.")
+    aisle: Count = Field(description="From the left.")
+    side: Side | None = Field(None, description="The side of the aisle. It is echoed, and changes no route.")
+    level: Count | None = Field(None, description="From the floor. It is echoed, and changes no route.")
+    slot: Count = Field(description="From the front of the block.")
+
+
+class Line(Input):
+    """Units of one item, at a `location` or in a `bin`."""
+
+    sku: Text | None = Field(None, description="The item's id, echoed on its pick.")
+    quantity: float = Field(1, ge=0, le=1e9, description="Units to pick; may be fractional. 0 gets no pick.")
+    unit_volume: Amount | None = Field(None, description="One unit's volume. Needed where there is a `max_volume`.")
+    unit_weight: Amount | None = Field(None, description="One unit's weight. Needed where there is a `max_weight`.")
+    location: Location | None = Field(None, description="Where the item lies.")
+    bin: Name | None = Field(
+        None,
+        description="In place of `location`: the code `block-aisle-side-level-slot`, such as `1-3-1-2-10` or "
+        "`[1,3,1,2,10]`, with side 1 on the left. A sixth number is the unit volume, where the line gives none.",
+    )
+
+
+class Order(Input):
+    """Lines that are picked on one trip."""
+
+    id: Name = Field(description="Unique in the window. A JSON number is taken as its digits.")
+    totes: Count = Field(1, description="The totes that the order takes on the AGV.")
+    lines: list[Line] = Field(description="What to pick.")
+
+
+class Options(Input):
+    """How to plan."""
+
+    algorithm: Algorithm = Field("cwdp-bsa-plus", description="The default gives the shortest plans.")
+    time_limit_s: float | None = Field(
+        None, gt=0, description="Seconds for the whole solve. Null: a limit that suits the window's size."
+    )
+    max_iterations: int | None = Field(
+        None, ge=0, le=10**12, description="The search's length. With no `time_limit_s`, the plan is reproducible."
+    )
+    seed: int = Field(0, ge=0, lt=2**63, description="Seeds the search's random choices.")
+
+
+class Window(Input):
+    """The orders to plan together, with the floor and the fleet."""
+
+    window_id: Text | None = Field(None, description="Your own name for the window. It need not be unique.")
+    layout: Layout = Field(default_factory=Layout, description="The floor.")
+    fleet: Fleet = Field(description="The AGVs.")
+    orders: list[Order] = Field(description="The orders, in the order of their arrival.")
+    options: Options = Field(default_factory=Options, description="The algorithm and its budget.")

@@ -1,0 +1,39 @@
+"""Jobs, with their windows and plans."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "jobs",
+        sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+        sa.Column("id", sa.String(36), nullable=False, unique=True),
+        sa.Column("status", sa.String(16), nullable=False),
+        sa.Column("window_id", sa.Text),
+        sa.Column("orders", sa.Integer, nullable=False),
+        sa.Column("created_at", sa.Double, nullable=False),
+        sa.Column("started_at", sa.Double),
+        sa.Column("finished_at", sa.Double),
+        sa.Column("attempts", sa.Integer, nullable=False),
+        sa.Column("workers_lost", sa.Integer, nullable=False),
+        sa.Column("stop_requested", sa.Boolean, nullable=False),
+        sa.Column("worker", sa.Text),
+        sa.Column("host", sa.Text),
+        sa.Column("lease_ends_at", sa.Double),
+        sa.Column("progress", sa.JSON),
+        sa.Column("summary", sa.JSON),
+        sa.Column("error", sa.JSON),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_jobs_status", "jobs", ["status", "number"])
+    op.create_index("ix_jobs_window_id", "jobs", ["window_id", "number"])
+    op.create_table(
+        "documents",
+        sa.Column("job_id", sa.String(36), sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+        sa.Column("kind", sa.String(16), primary_key=True),
+        sa.Column("body", sa.LargeBinary, nullable=False),
+    )
