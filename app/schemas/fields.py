@@ -1,10 +1,14 @@
 """The rules that all input shares: no unknown field, no silent conversion, and null for the default."""
 
+import re
 from functools import cache
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError
+
+
+_UNSTORABLE = re.compile(r"[\0\ud800-\udfff]")
 
 
 class WrittenFloat(float):
@@ -31,8 +35,8 @@ def _as_text(value: Any, info: ValidationInfo) -> Any:
     elif type(value) is int:
         value = str(value)
     if isinstance(value, str):
-        if "\0" in value:
-            raise PydanticCustomError("text", "must not contain a NUL character")
+        if _UNSTORABLE.search(value):
+            raise PydanticCustomError("text", "must be valid Unicode text, with no NUL character")
         # Stored windows are read with no limits: those may have been lowered since.
         if info.context and len(value) > (limit := info.context.max_text_length):
             raise PydanticCustomError(

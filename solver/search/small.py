@@ -26,6 +26,6 @@ def search_small(team: Team) -> None:
 def _anneal_once(team: Team, steps: int, stream: Keys, annealer: Annealer) -> Costed | None:
     chain = annealer.new_chain(team.best, stream, 0, pooling=False)
     unit = team.units_per_order
-    chain.status["feasible_share"], chain.status["overflow_price"] = FEASIBLE_SHARE, team.best.costs.mean()
+    chain.status["feasible_share"], chain.status["overflow_price"] = FEASIBLE_SHARE, 4 * team.best.costs.mean()
     cool(chain, unit * HOT, unit * COLD, steps, team.budget.share(1))
     return team.costed(batches_of(chain, chain.best_batch))

@@ -1,0 +1,116 @@
+"""Windows for tests: made by hand, drawn from a seed, or drawn by Hypothesis."""
+
+import json
+import random
+
+from hypothesis import strategies as st
+
+from app.intake.json_text import parse_json
+from app.intake.window import check_window
+from app.planning import plan_window, to_problem
+from app.settings import Settings
+
+
+def line(aisle=3, slot=10, block=1, **fields):
+    return {"unit_volume": 1, "location": {"block": block, "aisle": aisle, "slot": slot}} | fields
+
+
+def window_of(*orders, **fields):
+    """Each order is a list of lines."""
+    listed = [{"id": f"SO-{number}", "lines": lines} for number, lines in enumerate(orders, 1)]
+    return {"fleet": {"max_volume": 100}, "orders": listed} | fields
+
+
+def random_window(orders, seed=0, aisles=10, blocks=(10, 10), most_lines=6, capacity=60, **options):
+    rng = random.Random(seed)
+
+    def random_line():
+        block = rng.randrange(len(blocks))
+        return line(rng.randint(1, aisles), rng.randint(1, blocks[block]), block + 1, unit_volume=rng.randint(1, 9))
+
+    return window_of(
+        *([random_line() for _ in range(rng.randint(1, most_lines))] for _ in range(orders)),
+        layout={"aisles": aisles, "blocks": list(blocks)},
+        fleet={"agvs": 3, "max_volume": capacity},
+        options=options,
+    )
+
+
+def checked(window, **settings):
+    body = window if isinstance(window, bytes) else json.dumps(window).encode()
+    return check_window(parse_json(body), Settings(**settings))
+
+
+def problem_of(window):
+    return to_problem(checked(window))
+
+
+def plan_of(window, cores=1, **options):
+    window = window | {"options": window.get("options", {}) | options}
+    return plan_window(checked(window), lambda: False, lambda progress: None, lambda: cores)
+
+
+@st.composite
+def layouts(draw, most_blocks=6):
+    aisles = draw(st.integers(1, 7))
+    blocks = draw(st.lists(st.sampled_from([1, 2, 5, 11, 33, 70]), min_size=1, max_size=most_blocks))
+    coordinate = st.none() | st.integers(-40, 200).map(lambda quarters: quarters / 4)
+    return {
+        "aisles": aisles,
+        "blocks": blocks,
+        "aisle_pitch_m": draw(st.sampled_from([0.9, 3.5, 25])),
+        "slot_length_m": draw(st.sampled_from([0.3, 1, 2.7])),
+        "cross_aisle_width_m": draw(st.sampled_from([0, 2, 3.3])),
+        "depot": {
+            "x": draw(coordinate),
+            "y": draw(coordinate),
+            "cross_aisle": draw(st.integers(0, len(blocks))),
+            "aisles": draw(st.lists(st.integers(1, aisles), min_size=1, max_size=4)),
+        },
+    }
+
+
+@st.composite
+def locations(draw, layout):
+    block = draw(st.integers(1, len(layout["blocks"])))
+    slot = draw(st.integers(1, layout["blocks"][block - 1]))
+    return {"block": block, "aisle": draw(st.integers(1, layout["aisles"])), "slot": slot}
+
+
+@st.composite
+def windows(draw, most_orders=30, most_lines=4, most_blocks=6):
+    layout, rng = draw(layouts(most_blocks)), draw(st.randoms(use_true_random=True))
+    limits = {
+        "max_volume": rng.choice([0.3, 6, 20]),
+        "max_weight": rng.choice([2, 9.5]),
+        "max_totes": rng.randint(1, 9),
+    }
+    fleet = dict(rng.sample(sorted(limits.items()), rng.randint(1, 3))) | {
+        "agvs": rng.randint(1, 5),
+        "speed_m_s": rng.choice([0.4, 1, 2.5]),
+        "line_time_s": rng.choice([0, 3]),
+        "unit_time_s": rng.choice([0, 0.7]),
+        "setup_time_s": rng.choice([0, 0, 45]),
+        "unload_time_s": rng.choice([0, 0, 12.5]),
+    }
+    places = draw(st.lists(locations(layout), min_size=1, max_size=40))
+
+    def random_line():
+        return {
+            "sku": rng.choice([None, "A", "007", "苹果"]),
+            "quantity": rng.choice([0, 0.5, 1, 1, 1, 2, 3]),
+            "unit_volume": rng.choice([0, 0.1, 0.2, 1, 2]),
+            "unit_weight": rng.choice([0, 0.1, 0.7]),
+            "location": rng.choice(places)
+            | {"side": rng.choice([None, "left", "right"]), "level": rng.choice([None, 2])},
+        }
+
+    orders = [
+        {
+            "id": f"SO-{n}",
+            "totes": rng.choice([1, 1, 2]),
+            "lines": [random_line() for _ in range(rng.randint(0, most_lines))],
+        }
+        for n in range(rng.randint(0, most_orders))
+    ]
+    return {"layout": layout, "fleet": fleet, "orders": orders}
