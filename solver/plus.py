@@ -8,11 +8,12 @@ from solver.arrays import Ragged, cut, join, ragged, row_count
 from solver.budget import Budget
 from solver.paper import cwdp_stage, route_and_collaborate
 from solver.routing.heuristic import polish_tours
+from solver.routing.router import stops_of
 from solver.routing.s_shape import s_shape_tours, stops_only
 from solver.run import Run
 from solver.search import exhaustive
-from solver.search.annealer import Costed
 from solver.search.large import search_large
+from solver.search.setting import Costed
 from solver.search.small import search_small
 from solver.search.team import Team
 from solver.solution import Solution
@@ -72,7 +73,7 @@ def _cheapest(run: Run, *candidates: Ragged) -> Costed | None:
 def _provably_best(run: Run, budget: Budget) -> Ragged | None:
     """Return the best batches where no search is needed to find them."""
     work, orders = run.work, range(len(run.work.orders))
-    if work.fewest_batches <= 1:
+    if work.fewest_batches() <= 1:
         return ragged([orders])  # one tour through everything is never longer than several
     if (np.partition(work.loads, 1, axis=0)[:2].sum(axis=0) > work.capacity).any():
         return ragged([[order] for order in orders])
@@ -80,7 +81,7 @@ def _provably_best(run: Run, budget: Budget) -> Ragged | None:
 
 
 def _on_shortest_routes(run: Run, batches: Ragged, proven: bool) -> Solution:
-    grid, stops = run.work.grid, run.stops_of(batches)
+    grid, stops = run.work.grid, stops_of(run.work.stops, batches)
     tours = run.router.tours(stops, _with_grace(run.budget))
     exact = run.router.exact and row_count(tours) == row_count(stops)
     if row_count(tours) < row_count(stops):

@@ -7,12 +7,12 @@ from time import perf_counter
 
 import numpy as np
 
-from solver.arrays import Ragged, distinct, row_count, row_of_items, sizes, take
+from solver.arrays import Ragged, row_count
 from solver.batching.fcfs import fcfs_batches
 from solver.budget import Budget
 from solver.options import Options
 from solver.plan import Progress, Stage
-from solver.routing.router import Router
+from solver.routing.router import Router, stops_of
 from solver.routing.s_shape import s_shape_tours
 from solver.solution import Solution
 from solver.workload import Workload
@@ -37,12 +37,8 @@ class Run:
     def baseline(self) -> Solution:
         return self.on_s_shapes(fcfs_batches(np.arange(len(self.work.orders)), self.work.loads, self.work.capacity))
 
-    def stops_of(self, batches: Ragged) -> Ragged:
-        batch_of_stop = np.repeat(row_of_items(batches), sizes(self.work.stops)[batches.items])
-        return distinct(batch_of_stop, take(self.work.stops, batches.items).items, row_count(batches))
-
     def on_s_shapes(self, batches: Ragged) -> Solution:
-        return Solution(batches, s_shape_tours(self.work.grid, self.stops_of(batches)), "s-shape")
+        return Solution(batches, s_shape_tours(self.work.grid, stops_of(self.work.stops, batches)), "s-shape")
 
     def report(self, stage: str, distance_m: float, fraction: float = 0.0) -> None:
         self._shortest_m = min(self._shortest_m, distance_m)

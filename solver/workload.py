@@ -40,9 +40,9 @@ class Workload:
         """A batch's time at the depot, as the distance that takes as long."""
         return self.problem.fleet.depot_time_s * self.problem.fleet.speed_m_s
 
-    @property
-    def fewest_batches(self) -> int:
-        return int((-(-self.loads.sum(axis=0) // self.capacity)).max())
+    def fewest_batches(self, orders: Ints | slice = slice(None)) -> int:
+        """Return a lower bound, from the loads alone."""
+        return int((-(-self.loads[orders].sum(axis=0) // self.capacity)).max())
 
 
 def build_workload(problem: Problem) -> Workload:

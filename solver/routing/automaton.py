@@ -9,6 +9,7 @@ Each aisle takes one step for each block, one for the depot's links where the de
 one along the cross aisles to the next aisle.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import product
@@ -71,7 +72,7 @@ def build_automaton(blocks: int, linked_cross_aisle: int | None) -> Automaton:
         steps.append(partial(_link_depot, linked_cross_aisle))
     steps.append(_to_next_aisle)
     start = Frontier((0,) * (blocks + 1), (False,) * (blocks + 1), 0 if linked_cross_aisle is None else 2)
-    return _pack(_without_dead_ends(_explore(steps, start)))
+    return _pack(_by_in_degree(_without_dead_ends(_explore(steps, start))))
 
 
 def _renumbered(component: list[int]) -> tuple[int, ...]:
@@ -152,6 +153,17 @@ def _without_dead_ends(tables: list[Table]) -> list[Table]:
         {source: moves for source, moves in table.items() if source in kept}
         for table, kept in zip(tables, alive, strict=True)
     ]
+
+
+def _by_in_degree(tables: list[Table]) -> list[Table]:
+    """Put targets with equally many transitions next to each other, so that the CPU predicts the inner loop."""
+    ordered = []
+    for step, table in enumerate(tables):
+        degree = Counter(transition.target for transitions in tables[step - 1].values() for transition in transitions)
+        frontiers, fixed = list(table), FINISHED + 1 if step == 0 else 0
+        frontiers[fixed:] = sorted(frontiers[fixed:], key=degree.__getitem__)
+        ordered.append({frontier: table[frontier] for frontier in frontiers})
+    return ordered
 
 
 def _pack(tables: list[Table]) -> Automaton:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Ints, Ragged, Vectors, cut, join, row_count
+from solver.arrays import Ints, Ragged, Vectors, cut, distinct, join, row_count, row_of_items, sizes, take
 from solver.budget import Budget
 from solver.lanes import LANES, lane_array
 from solver.layout import Layout
@@ -19,6 +19,12 @@ from solver.routing.sweep import build_columns, new_scratch, units_per_metre
 
 # The tables grow about sixfold with each block. At five, the heuristic is many times faster.
 MOST_EXACT_BLOCKS = 4
+
+
+def stops_of(order_stops: Ragged, batches: Ragged) -> Ragged:
+    """Return each batch's distinct points, sorted."""
+    batch_of_stop = np.repeat(row_of_items(batches), sizes(order_stops)[batches.items])
+    return distinct(batch_of_stop, take(order_stops, batches.items).items, row_count(batches))
 
 
 class Router:

@@ -13,14 +13,14 @@ from solver.rng import below, random_bits
 from solver.search.moves import settle
 from solver.search.partners import promising_partner
 from solver.search.routes import route_requested
-from solver.search.state import NONE, Chain
+from solver.search.state import FORBIDDEN, NONE, Chain
 
 MOVES_PER_STEP = 64
 MOST_PARKED = 2 * LANES
 # A move needs three rounds of routes at most, unless its own routes evict each other from the cache.
 MOST_TRIES = 5
-SHIFT_SIXTEENTHS = 3
-PRICE_STEP = 0.002
+SHIFT_SIXTEENTHS = 2
+PRICE_STEP = 0.01
 # The quantiles of the exponential distribution: the Metropolis rule without a logarithm for each move.
 ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 
@@ -42,7 +42,8 @@ def anneal(chain: Chain, steps: int) -> None:
         status["temperature"] *= status["cooling"]
         if status["feasible_share"] < 1:
             # The price settles where the chain keeps every limit for that share of its time.
-            status["overflow_price"] *= 1 + PRICE_STEP * (status["feasible_share"] - (status["overfull"] == 0))
+            factor = 1 + PRICE_STEP * (status["feasible_share"] - (status["overfull"] == 0))
+            status["overflow_price"] = min(FORBIDDEN, max(1.0, status["overflow_price"] * factor))
 
 
 @inline

@@ -1,50 +1,21 @@
 """Set up chains for parts of a window, and run them within a budget."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
-
 import numpy as np
 
-from solver.arrays import Ints, Keys, Ragged, from_labels, row_count, row_of_items
+from solver.arrays import Ints, Keys, Ragged, cut, from_labels, row_count, row_of_items
 from solver.budget import Budget
 from solver.lanes import LANES, lane_array
-from solver.routing.router import Router
 from solver.routing.sketch import SKETCH_WORDS
 from solver.search.anneal import MOST_PARKED, anneal
 from solver.search.moves import start_chain
 from solver.search.partners import SCALARS, SIZE, SIZE_UNITS
-from solver.search.state import MOVE, NONE, STATUS, Batches, Chain, Orders, Pool, Queue, Sketches
-from solver.workload import Workload
+from solver.search.setting import Costed, Setting
+from solver.search.state import FORBIDDEN, MOVE, NONE, STATUS, Batches, Chain, Orders, Pool, Queue, Sketches
 
+NO_PLAN = 1 << 62
 CACHE_ENTRIES = 1 << 17
-POOL_BATCHES = 1 << 17
-POOL_ORDERS = 1 << 20
-FORBIDDEN = 1e30
-
-
-class Costed(NamedTuple):
-    """Batches, each with its route's length and its trip charge in the router's units."""
-
-    batches: Ragged
-    costs: Ints
-
-    @property
-    def total(self) -> int:
-        return int(self.costs.sum())
-
-
-@dataclass(frozen=True, slots=True)
-class Setting:
-    work: Workload
-    router: Router
-    keys: Keys
-    rank: Ints
-    trip_charge: int
-
-
-def new_setting(work: Workload, router: Router) -> Setting:
-    keys = np.random.default_rng(0).integers(1, 2**64, len(work.orders), np.uint64)
-    return Setting(work, router, keys, np.argsort(router.by_nearness), router.charge(work.trip_charge_m))
+POOL_BATCHES = 1 << 16
+POOL_ORDERS = 1 << 19
 
 
 class Annealer:
@@ -54,13 +25,14 @@ class Annealer:
         self.setting = setting
         self._cache = np.zeros(CACHE_ENTRIES, np.uint64)
 
-    def new_chain(self, start: Costed, stream: Keys, reach: int, pooling: bool) -> Chain:
+    def new_chain(self, start: Costed, stream: Keys, *, reach: int = 0, pooling: bool = False, spare: int = 1) -> Chain:
+        """`spare` empty batches let the plan grow. `start` may break the limits."""
         setting, work = self.setting, self.setting.work
         by_nearness = np.argsort(setting.rank[start.batches.items])
         numbers, batch_of = start.batches.items[by_nearness], row_of_items(start.batches)[by_nearness]
-        count, slots = len(numbers), row_count(start.batches) + 1
+        count, slots = len(numbers), row_count(start.batches) + spare
         status = np.zeros(1, STATUS)
-        status["overflow_price"], status["feasible_share"], status["best_total"] = FORBIDDEN, 1, start.total
+        status["overflow_price"], status["feasible_share"] = FORBIDDEN, 1
         chain = Chain(
             status=status,
             # A last key and load of zero let NONE stand for "no order" with no test.
@@ -90,6 +62,7 @@ class Annealer:
             sketches=self._sketches(numbers, reach),
         )
         start_chain(chain, start.costs)
+        status["best_total"] = NO_PLAN if status["overfull"] else start.total
         return chain
 
     def _sketches(self, numbers: Ints, reach: int) -> Sketches:
@@ -110,7 +83,6 @@ class Annealer:
 def _new_pool(batches: int) -> Pool:
     return Pool(
         seen=np.zeros(max(1, 2 * batches), np.uint64),
-        key=np.empty(batches, np.uint64),
         cost=np.empty(batches, np.int64),
         start=np.zeros(batches + 1, np.int64),
         orders=np.empty(POOL_ORDERS if batches else 0, np.int64),
@@ -126,10 +98,20 @@ def cool(chain: Chain, hot: float, cold: float, steps: int, budget: Budget) -> N
         anneal(chain, end - first)
 
 
-def batches_of(chain: Chain, labels: Ints) -> Ragged:
+def _batches_of(chain: Chain, labels: Ints) -> Ragged:
     local = from_labels(labels)
     return Ragged(local.start, chain.orders.number[local.items])
 
 
 def present(chain: Chain) -> Costed:
-    return Costed(batches_of(chain, chain.orders.batch), chain.batches.cost[chain.batches.first != NONE])
+    return Costed(_batches_of(chain, chain.orders.batch), chain.batches.cost[chain.batches.first != NONE])
+
+
+def best_seen(chain: Chain) -> Ragged | None:
+    """Return None where the chain has never kept every limit."""
+    return None if chain.status["best_total"] == NO_PLAN else _batches_of(chain, chain.best_batch)
+
+
+def visited(chain: Chain) -> Costed:
+    pool, count = chain.pool, int(chain.status["pooled"][0])
+    return Costed(cut(Ragged(pool.start, pool.orders), 0, count), pool.cost[:count])

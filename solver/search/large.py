@@ -5,10 +5,11 @@ from time import perf_counter
 
 import numpy as np
 
-from solver.arrays import Ints, Keys, join, row_count, sizes, take
+from solver.arrays import Ints, Keys, row_count, sizes
 from solver.budget import Budget
 from solver.search.anneal import MOVES_PER_STEP
-from solver.search.annealer import Annealer, Costed, cool, present
+from solver.search.annealer import Annealer, cool, present
+from solver.search.setting import Costed, joined
 from solver.search.team import Team
 
 # Temperatures, as shares of the first plan's cost for an order.
@@ -36,7 +37,7 @@ def search_large(team: Team) -> None:
         groups = _deal(current, team.setting.rank, count, random)
         results = team.run_tasks([partial(anneal_group, group, team.new_stream()) for group in groups], size)
         before = current.total
-        current = Costed(join(part.batches for part in results), np.concatenate([part.costs for part in results]))
+        current = joined(results)
         stalled = stalled + 1 if current.total == before else 0
         team.offer(current)
 
@@ -45,7 +46,7 @@ def _deal(plan: Costed, rank: Ints, count: int, random: np.random.Generator) -> 
     """Group batches by the nearness of one random order each, so that groups are related but never the same."""
     member = plan.batches.items[plan.batches.start[:-1] + random.integers(sizes(plan.batches))]
     in_a_ring = np.roll(np.argsort(rank[member]), random.integers(len(member)))
-    return [Costed(take(plan.batches, group), plan.costs[group]) for group in np.array_split(in_a_ring, count)]
+    return [plan.only(group) for group in np.array_split(in_a_ring, count)]
 
 
 def _anneal_group(
@@ -53,7 +54,7 @@ def _anneal_group(
 ) -> Costed:
     if team.budget.expired:
         return group
-    chain = annealer.new_chain(group, stream, SCAN_REACH, pooling=False)
+    chain = annealer.new_chain(group, stream, reach=SCAN_REACH)
     budget = Budget(min(team.budget.deadline, perf_counter() + seconds), team.budget.stop)
     cool(chain, temperature, temperature, steps, budget)
     return present(chain)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.arrays import Ints
 from solver.batching.loads import Load, load_of, minus, plus, set_load
 from solver.jit import hot, inline
 from solver.search.partners import refresh_sketches
@@ -26,12 +27,14 @@ def _cost_without(chain: Chain, order: int) -> int:
 
 
 @inline
-def settle(chain: Chain, order: int, partner: int, target: int, allowance: float) -> bool:
-    """Make the move if it adds at most `allowance`. Return false if it must wait for a route.
+def _lower_bounds(chain: Chain, order: int, partner: int, target: int) -> tuple[int, int]:
+    """A route never gets shorter with more stops, so each batch costs at least what stays in it."""
+    return _cost_without(chain, order), chain.batches.cost[target] if partner == NONE else _cost_without(chain, partner)
 
-    A route never gets shorter with more stops. So the batches' costs without the leaving orders bound the
-    new costs from below, and most moves are refused on one new route, or none.
-    """
+
+@inline
+def settle(chain: Chain, order: int, partner: int, target: int, allowance: float) -> bool:
+    """Make the move if it adds at most `allowance`. Return false if it must wait for a route."""
     orders, batches = chain.orders, chain.batches
     source = orders.batch[order]
     moved = minus(load_of(orders.load, order), load_of(orders.load, partner))
@@ -40,8 +43,7 @@ def settle(chain: Chain, order: int, partner: int, target: int, allowance: float
     ceiling = batches.cost[source] + batches.cost[target] + allowance - excess * chain.status[0]["overflow_price"]
     if ceiling < 0 or source == target:
         return True
-    source_cost = _cost_without(chain, order)
-    target_cost = batches.cost[target] if partner == NONE else _cost_without(chain, partner)
+    source_cost, target_cost = _lower_bounds(chain, order, partner, target)
     if source_cost == NONE or target_cost == NONE:
         return False
     if source_cost + target_cost > ceiling:
@@ -70,7 +72,6 @@ def _make(chain: Chain, order: int, partner: int, target: int, source_cost: int,
         set_load(chain.batches.load, batch, plus(load_of(chain.batches.load, batch), change))
         chain.batches.key[batch] = changed_key(chain, batch, leaving, joining)
         _set_cost(chain, batch, cost)
-    status["accepted"] += 1
     if status["total"] < status["best_total"] and status["overfull"] == 0:
         status["best_total"] = status["total"]
         for member in range(len(chain.best_batch)):
@@ -78,7 +79,7 @@ def _make(chain: Chain, order: int, partner: int, target: int, source_cost: int,
 
 
 @hot
-def start_chain(chain: Chain, costs: np.ndarray) -> None:
+def start_chain(chain: Chain, costs: Ints) -> None:
     """Fill in all that follows from the orders' batches and those batches' costs."""
     for order in range(len(chain.orders.batch)):
         batch = chain.orders.batch[order]
@@ -120,7 +121,7 @@ def _set_cost(chain: Chain, batch: int, cost: int) -> None:
         member = chain.orders.following[member]
     if chain.sketches.reach:
         refresh_sketches(chain, batch)
-    if excess == 0 and batches.first[batch] != NONE:
+    if excess == 0 and batches.first[batch] != NONE and status["temperature"] < status["pool_below"]:
         _add_to_pool(chain, batch)
 
 
@@ -128,11 +129,11 @@ def _set_cost(chain: Chain, batch: int, cost: int) -> None:
 def _add_to_pool(chain: Chain, batch: int) -> None:
     pool, key, count = chain.pool, chain.batches.key[batch], chain.status[0]["pooled"]
     slot, end = key & np.uint64(len(pool.seen) - 1), pool.start[count]
-    if count == len(pool.key) or end + len(chain.orders.batch) > len(pool.orders) or pool.seen[slot] == key:
+    if count == len(pool.cost) or end + len(chain.orders.batch) > len(pool.orders) or pool.seen[slot] == key:
         return
     member = chain.batches.first[batch]
     while member != NONE:
         pool.orders[end], end = chain.orders.number[member], end + 1
         member = chain.orders.following[member]
-    pool.seen[slot], pool.key[count], pool.cost[count], pool.start[count + 1] = key, key, chain.batches.cost[batch], end
+    pool.seen[slot], pool.cost[count], pool.start[count + 1] = key, chain.batches.cost[batch], end
     chain.status[0]["pooled"] = count + 1

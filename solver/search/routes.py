@@ -62,5 +62,4 @@ def route_requested(chain: Chain) -> None:
     for lane in range(status["lanes"]):
         key = chain.queue.lane_key[lane]
         cache[_slot(cache, key)] = (key >> LENGTH_BITS << LENGTH_BITS) | np.uint64(chain.meter.lengths[lane])
-    status["routed"] += status["lanes"]
     status["lanes"] = 0

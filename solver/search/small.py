@@ -1,31 +1,59 @@
-"""The search for small windows: each thread anneals the whole window, again and again."""
+"""The search for small windows: rounds in which each thread reworks the best plan in its own way."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count, cycle
 
-from solver.arrays import Keys
+import numpy as np
+
+from solver.arrays import ragged, row_count
 from solver.search.anneal import MOVES_PER_STEP
-from solver.search.annealer import Annealer, Costed, batches_of, cool
+from solver.search.annealer import Annealer
+from solver.search.partition import Partitioner
+from solver.search.rework import Rework
 from solver.search.team import Team
 
-HOT, COLD = 0.05, 0.015
-FEASIBLE_SHARE = 0.3
-MOVES_PER_PAIR = 800
-STALL_ROUNDS = 3
+FIRST_MOVES_PER_PAIR, MOVES_PER_PAIR = 200, 800
+FIRST_SHARE = 0.25
+STALL_ROUNDS = 6
+# With more orders in a batch, or a wider gap to the relaxation, its fractions say little about whole plans.
+MOST_ORDERS_FOR_DIVING = 10
+WIDEST_GAP_FOR_DIVING = 0.018
+Way = Callable[[Rework, Annealer], None]
+WAYS: tuple[Way, ...] = (Rework.dive, Rework.anneal_whole, Rework.dive, Rework.anneal_parts)
 
 
 def search_small(team: Team) -> None:
-    orders, stalled = len(team.run.work.orders), 0
-    while team.spent < 1 and not (team.may_end_early and stalled == STALL_ROUNDS):
+    orders = len(team.run.work.orders)
+    singles = team.setting.costed(ragged([[order] for order in range(orders)]), team.budget)
+    if singles is None:
+        return
+    partitioner, random = Partitioner(team.setting, singles), np.random.default_rng(team.run.options.seed)
+    ways, stalled = cycle(WAYS), 0
+    for number in count():
+        if team.spent >= 1 or (team.may_end_early and stalled == STALL_ROUNDS):
+            break
         size = team.size
-        steps = -(-team.take_steps(size * orders**2 * MOVES_PER_PAIR // MOVES_PER_STEP, 1) // size)
-        tasks = [partial(_anneal_once, team, steps, team.new_stream()) for _ in range(size)]
-        gains = [team.offer(found) for found in team.run_tasks(tasks, size)]
-        stalled = 0 if any(gains) else stalled + 1
+        wanted = size * orders**2 * (MOVES_PER_PAIR if number else FIRST_MOVES_PER_PAIR) // MOVES_PER_STEP
+        steps = -(-team.take_steps(wanted, 1 if number else FIRST_SHARE) // size)
+        budget = team.budget.share(1 if number else FIRST_SHARE)
+        reworks = [
+            Rework(team.setting, partitioner.twin(), team.best, team.units_per_order, steps, budget, stream)
+            for stream in random.spawn(size)
+        ]
+        chosen = [_next_way(ways, team, partitioner) if number else Rework.anneal_whole for _ in reworks]
+        team.run_tasks([partial(way, rework) for way, rework in zip(chosen, reworks, strict=True)], size)
+
+        stalled = 0 if sum(team.offer(rework.best) for rework in reworks) else stalled + 1
+        if team.spent < 1 and _suits_diving(team):
+            for rework in reworks:
+                partitioner.learn_from(rework.partitioner, rework.found)
 
 
-def _anneal_once(team: Team, steps: int, stream: Keys, annealer: Annealer) -> Costed | None:
-    chain = annealer.new_chain(team.best, stream, 0, pooling=False)
-    unit = team.units_per_order
-    chain.status["feasible_share"], chain.status["overflow_price"] = FEASIBLE_SHARE, 4 * team.best.costs.mean()
-    cool(chain, unit * HOT, unit * COLD, steps, team.budget.share(1))
-    return team.costed(batches_of(chain, chain.best_batch))
+def _suits_diving(team: Team) -> bool:
+    return len(team.run.work.orders) <= MOST_ORDERS_FOR_DIVING * row_count(team.best.batches)
+
+
+def _next_way(ways: Iterator[Way], team: Team, partitioner: Partitioner) -> Way:
+    close = partitioner.bound is None or team.best.total - partitioner.bound <= WIDEST_GAP_FOR_DIVING * team.best.total
+    return next(way for way in ways if way is not Rework.dive or (close and _suits_diving(team)))

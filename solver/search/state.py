@@ -9,22 +9,23 @@ from solver.arrays import Floats, Ints, Keys, Vectors
 from solver.routing.meter import Meter
 
 NONE = -1
+# An overflow price that no gain can pay.
+FORBIDDEN = 1e30
 
 # One record for the chain's changing numbers, so that kernels can name them.
 STATUS = np.dtype(
     [
         ("temperature", np.float64),
         ("cooling", np.float64),  # the factor for each step
-        ("overflow_price", np.float64),  # for a whole AGV's worth of excess; infinite forbids any
-        ("feasible_share", np.float64),
+        ("overflow_price", np.float64),  # for a whole AGV's worth of excess
+        ("feasible_share", np.float64),  # of its time that the chain should keep every limit; 1 fixes the price
+        ("pool_below", np.float64),  # the temperature from which batches are worth keeping
         ("total", np.int64),
         ("best_total", np.int64),
         ("overfull", np.int64),
         ("lanes", np.int64),
         ("parked", np.int64),
         ("pooled", np.int64),
-        ("accepted", np.int64),
-        ("routed", np.int64),
     ],
     align=True,
 )
@@ -63,7 +64,6 @@ class Pool(NamedTuple):
     """The batches within the limits that the chain has visited, by the orders' numbers in the window."""
 
     seen: Keys
-    key: Keys
     cost: Ints
     start: Ints
     orders: Ints

@@ -5,11 +5,12 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import TypeVar
 
-from solver.arrays import Keys, Ragged, row_count
+from solver.arrays import Keys, row_count
 from solver.budget import Budget
 from solver.rng import new_stream
 from solver.run import Run
-from solver.search.annealer import Annealer, Costed, new_setting
+from solver.search.annealer import Annealer
+from solver.search.setting import Costed, Setting
 
 Result = TypeVar("Result")
 Task = Callable[[Annealer], Result]
@@ -25,7 +26,7 @@ class Team:
     def __init__(self, run: Run, start: Costed, budget: Budget) -> None:
         self.run, self.best = run, start
         self.budget = replace(budget, stop=lambda: self._abandoned or budget.stop())
-        self.setting = new_setting(run.work, run.router)
+        self.setting = Setting(run.work, run.router)
         iterations = run.options.max_iterations
         self._steps = None if iterations is None else iterations * STEPS_PER_ITERATION
         self._steps_taken = self._streams = 0
@@ -72,10 +73,6 @@ class Team:
         if found is not None and better:
             self.best = found
         return better
-
-    def costed(self, batches: Ragged) -> Costed | None:
-        lengths = self.run.router.lengths(batches, Budget())
-        return None if lengths is None else Costed(batches, lengths + self.setting.trip_charge)
 
     def run_tasks(self, tasks: Sequence[Task[Result]], size: int) -> list[Result]:
         """Deal the tasks to `size` annealers in turn, and report progress until all are done."""
