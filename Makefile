@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo run test lint
+.PHONY: demo run test lint bench
 
 demo: .venv/.test
 	$(BIN)/python examples/demo.py
@@ -12,7 +12,11 @@ run: .venv/.test
 test: .venv/.test
 	$(BIN)/pytest
 
-lint: .venv/.test .venv/.lint
+# For example: make bench ARGS="--quick --instances ../instances"
+bench: .venv/.test .venv/.bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+lint: .venv/.test .venv/.bench .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

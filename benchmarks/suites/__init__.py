@@ -1,0 +1,1 @@
+"""Each suite yields the tables of one section of docs/benchmarks.md."""

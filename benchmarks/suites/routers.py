@@ -1,0 +1,81 @@
+"""Our routers beside each other and beside PyVRP, on the same batches."""
+
+from collections.abc import Callable, Iterator
+from time import perf_counter
+from typing import TypeVar
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import MaxIterations
+
+from benchmarks.generated import generate
+from benchmarks.harness import Config, Table, arrival_order, lengths_m, percent, prepare
+from benchmarks.public import Window, read_instance
+from solver.arrays import Ragged, cut, join, row_count, to_lists
+from solver.budget import Budget
+from solver.plus import POLISH_KICKS
+from solver.routing.grid import DEPOT, Grid, distance_matrix, tour_lengths
+from solver.routing.heuristic import polish_tours, quick_tours
+from solver.routing.router import stops_of
+
+Value = TypeVar("Value")
+PYVRP_ITERATIONS = (20, 200)
+
+
+def run(config: Config) -> Iterator[Table]:
+    windows = {
+        "one block, 45 slots": generate(500, blocks=(45,), fleet={"max_totes": 8}),
+        "the paper's floor": generate(500),
+        "three blocks": generate(500, blocks=(10, 10, 10), fleet={"max_totes": 6}),
+    }
+    if config.instances:
+        windows["Foodmart"] = read_instance(config.instances, "foodmart/large_500")
+    rows = [
+        (name, *found) for name, window in windows.items() for found in _compare(window, 10 if config.quick else 50)
+    ]
+    yield Table("routers", ("floor", "router", "routes a second", "above the shortest"), rows)
+
+
+def _timed(action: Callable[[], Value]) -> tuple[Value, float]:
+    began = perf_counter()
+    return action(), perf_counter() - began
+
+
+def _compare(window: Window, count: int) -> Iterator[tuple[str, str, str]]:
+    work, router = prepare(window)
+    batches = cut(arrival_order(work), 0, count)
+    many, stops = join([batches] * 400), stops_of(work.stops, batches)
+    many_stops = stops_of(work.stops, many)
+
+    def polished() -> np.ndarray:
+        tours = quick_tours(work.grid, stops)
+        polish_tours(work.grid, tours, POLISH_KICKS, 0)
+        return tour_lengths(work.grid, tours)
+
+    shortest = tour_lengths(work.grid, router.tours(stops, Budget())).mean()
+    rivals: dict[str, Callable[[], np.ndarray]] = {
+        "exact, in vector lanes": lambda: lengths_m(router, many),
+        "exact, scalar, with the tour": lambda: tour_lengths(work.grid, router.tours(many_stops, Budget())),
+        "our heuristic for tall floors": polished,
+    }
+    for iterations in PYVRP_ITERATIONS:
+        rivals[f"PyVRP, {iterations} iterations"] = lambda n=iterations: _pyvrp(work.grid, stops, n)  # type: ignore[misc]
+    for name, route in rivals.items():
+        lengths, seconds = _timed(route)
+        yield name, f"{float(f'{len(lengths) / seconds:.2g}'):,.0f}", percent(lengths.mean() / shortest - 1)
+
+
+def _pyvrp(grid: Grid, stops: Ragged, iterations: int) -> np.ndarray:
+    lengths = np.empty(row_count(stops))
+    for row, points in enumerate(to_lists(stops)):
+        millimetres = np.rint(1000 * distance_matrix(grid, np.array([DEPOT, *points]))).astype(np.int64)
+        data = pyvrp.ProblemData(
+            locations=[pyvrp.Location(0, 0) for _ in millimetres],
+            clients=[pyvrp.Client(location) for location in range(1, len(millimetres))],
+            depots=[pyvrp.Depot(0)],
+            vehicle_types=[pyvrp.VehicleType(1)],
+            distance_matrices=[millimetres],
+            duration_matrices=[np.zeros_like(millimetres)],
+        )
+        lengths[row] = pyvrp.solve(data, MaxIterations(iterations), collect_stats=False).cost() / 1000
+    return lengths
