@@ -1,12 +1,12 @@
 """Line plots for the docs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 
-def plot(path: Path, labels: tuple[str, str], lines: dict[str, tuple[Sequence[float], Sequence[float]]]) -> None:
+def plot(path: Path, labels: tuple[str, str], lines: Mapping[str, tuple[Sequence[float], Sequence[float]]]) -> None:
     figure = Figure(figsize=(6.4, 3.4), layout="constrained")
     axes = figure.subplots()
     for (name, (x, y)), marker in zip(lines.items(), "os^d", strict=False):

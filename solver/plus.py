@@ -20,7 +20,7 @@ from solver.solution import Solution
 
 CWDP_SHARE, PAPER_SHARE, POLISH_SHARE = 0.25, 0.03, 0.1
 GENERATIONS, ROUNDS = 10, 1
-MOST_ORDERS_ANNEALED_WHOLE = 200
+MOST_ORDERS_ANNEALED_WHOLE = 350
 # Tracing a tour back takes about this many times as long as measuring it in a vector lane.
 TOUR_TO_LENGTH_TIME = 25
 POLISH_KICKS = 100

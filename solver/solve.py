@@ -28,7 +28,7 @@ _ALGORITHMS: dict[Algorithm, Callable[[Run], Solution]] = {
 }
 LONGEST_DEFAULT_LIMIT_S = 50.0
 # Writing the plan takes about this many times as long as reading the problem, on any machine.
-WRITE_TO_READ_TIME = 4
+WRITE_TO_READ_TIME = 5
 SAFETY_S = 0.01
 
 

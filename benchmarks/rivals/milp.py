@@ -37,7 +37,7 @@ def milp(work: Workload, router: Router, seconds: float) -> Answer | None:
     # Presolve alone would take longer than the limit.
     options = {"threads": 1, "presolve": "off", "mip_rel_gap": 0.0, "time_limit": max(0.0, deadline - perf_counter())}
     for name, value in options.items():
-        model.setOptionValue(name, value)  # type: ignore[call-overload]
+        model.setOptionValue(name, value)  # type: ignore[arg-type]
     model.run()
     distance_m = model.getObjectiveValue()
     return (

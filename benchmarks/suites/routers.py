@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from time import perf_counter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pyvrp
@@ -68,7 +68,7 @@ def _compare(window: Window, count: int) -> Iterator[tuple[str, str, str]]:
 def _pyvrp(grid: Grid, stops: Ragged, iterations: int) -> np.ndarray:
     lengths = np.empty(row_count(stops))
     for row, points in enumerate(to_lists(stops)):
-        millimetres = np.rint(1000 * distance_matrix(grid, np.array([DEPOT, *points]))).astype(np.int64)
+        millimetres: Any = np.rint(1000 * distance_matrix(grid, np.array([DEPOT, *points]))).astype(np.int64)
         data = pyvrp.ProblemData(
             locations=[pyvrp.Location(0, 0) for _ in millimetres],
             clients=[pyvrp.Client(location) for location in range(1, len(millimetres))],

@@ -13,12 +13,12 @@ from solver.search.setting import Costed, joined
 from solver.search.team import Team
 
 # Temperatures, as shares of the first plan's cost for an order.
-HOT, COLD = 0.04, 0.004
+HOT, COLD = 0.12, 0.02
 # A group's sketches then stay in the CPU's second-level cache.
 GROUP_ORDERS = 4_000
 ROUND_MOVES_PER_ORDER = 20
 FEWEST_ROUNDS = 25
-SCAN_REACH = 8
+SCAN_REACH = 4
 STALL_ROUNDS = 10
 
 
