@@ -5,7 +5,7 @@ COPY pyproject.toml README.md LICENSE /src/
 COPY app /src/app
 COPY solver /src/solver
 COPY migrations /src/migrations
-RUN pip install --no-cache-dir /src && rm -r /src
+RUN pip install --no-cache-dir '/src[postgres,celery]' && rm -r /src
 
 USER 10001
 WORKDIR /data
@@ -15,4 +15,5 @@ ENV NUMBA_CACHE_DIR=/data/kernels
 EXPOSE 8000
 HEALTHCHECK --interval=10s --start-period=300s \
     CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/ready', timeout=5)"]
+# It refuses to start without PICKWAVE_API_KEYS, unless PICKWAVE_ALLOW_NO_KEYS is true.
 CMD ["pickwave", "serve", "--host", "0.0.0.0"]

@@ -21,6 +21,26 @@ class ConflictError(PickwaveError):
     """The job is not in a state for this."""
 
 
+class UnauthorizedError(PickwaveError):
+    pass
+
+
+class ForbiddenError(PickwaveError):
+    pass
+
+
+class TooLargeError(PickwaveError):
+    pass
+
+
+class UnsupportedError(PickwaveError):
+    """The body is sent in a form that is not read."""
+
+
+class QueueFullError(PickwaveError):
+    pass
+
+
 class InvalidInputError(PickwaveError):
     def __init__(self, faults: Sequence[Fault], more: bool = False) -> None:
         count = "1 fault" if len(faults) == 1 else f"{len(faults)} faults"

@@ -1,6 +1,9 @@
 """The composition root: the parts of one server process, and their start and end."""
 
+from anyio import CapacityLimiter
+
 from app.db.engine import open_database
+from app.jobs.broker import BrokerDispatcher
 from app.jobs.dispatcher import Dispatcher
 from app.jobs.pool import ProcessPool
 from app.jobs.queue import JobQueue
@@ -9,6 +12,8 @@ from app.jobs.sweeper import Sweeper
 from app.jobs.watcher import Watcher
 from app.settings import Settings
 
+LARGE_READS_AT_ONCE = 2
+
 
 class Service:
     """Nothing connects or runs before `start`."""
@@ -16,11 +21,12 @@ class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.engine = open_database(settings.database_url)
-        self.store = JobStore(self.engine)
+        self.store = JobStore(self.engine, settings.max_queued_jobs)
         self.watcher = Watcher(self.store)
+        self.large_reads = CapacityLimiter(LARGE_READS_AT_ONCE)
         queue = JobQueue(self.engine, settings.lease_s)
-        self.dispatcher: Dispatcher = ProcessPool(settings, queue)
-        self._sweeper = Sweeper(queue, self.dispatcher.wake)
+        self.dispatcher = _dispatcher(settings, queue)
+        self._sweeper = Sweeper(queue, settings.retention_days, self.dispatcher.wake)
 
     def start(self) -> None:
         self.dispatcher.start()
@@ -30,3 +36,7 @@ class Service:
         self._sweeper.close()
         self.dispatcher.close()
         self.engine.dispose()
+
+
+def _dispatcher(settings: Settings, queue: JobQueue) -> Dispatcher:
+    return BrokerDispatcher(settings, queue) if settings.broker_url else ProcessPool(settings, queue)

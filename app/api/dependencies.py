@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import Depends, Path, Request
 
+from app.api.access import check_access
 from app.errors import InvalidInputError, NotFoundError
 from app.intake.faults import MOST_FAULTS, printable
 from app.intake.shape import suggestion
@@ -40,4 +41,4 @@ async def refuse_unknown_parameters(request: Request) -> None:
 
 TheService = Annotated[Service, Depends(_service)]
 JobId = Annotated[str, Depends(_job_id)]
-DATA_ROUTE = [Depends(refuse_unknown_parameters)]
+DATA_ROUTE = [Depends(check_access), Depends(refuse_unknown_parameters)]

@@ -21,5 +21,5 @@ def get_ready(service: TheService) -> Health | Response:
     """Answer 200 once a window can be stored, and solved at full speed."""
     service.store.check()
     if reason := service.dispatcher.not_ready_because():
-        return problem(503, reason, headers={"Retry-After": "2"})
+        return problem(503, reason)
     return Health(status="ok", version=__version__)

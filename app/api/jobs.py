@@ -15,7 +15,7 @@ from app.schemas.window import Window
 
 LONGEST_WAIT_S = 3_600
 
-router = APIRouter(prefix="/jobs", tags=["jobs"], dependencies=DATA_ROUTE, responses=declared(422))
+router = APIRouter(prefix="/jobs", tags=["jobs"], dependencies=DATA_ROUTE, responses=declared(401, 403, 422, 503))
 
 
 @router.get("", summary="List jobs")
@@ -42,6 +42,26 @@ async def get_job(
         await service.watcher.wait_for_end(job_id, wait)
         job = await run_in_threadpool(service.store.get, job_id)
     return job
+
+
+@router.post("/{job_id}/stop", summary="Stop a job", responses=declared(404))
+def stop_job(service: TheService, job_id: JobId) -> Job:
+    """Finish now with the best plan so far. A queued job gets a first plan, and an ended one stays as it is."""
+    job = service.store.stop(job_id)
+    service.dispatcher.wake()
+    return job
+
+
+@router.post("/{job_id}/cancel", summary="Cancel a job", responses=declared(404, 409))
+def cancel_job(service: TheService, job_id: JobId) -> Job:
+    """Give up a queued or running job. It keeps its window, and gets no plan."""
+    return service.store.cancel(job_id)
+
+
+@router.delete("/{job_id}", status_code=204, summary="Delete a job", responses=declared(404))
+def delete_job(service: TheService, job_id: JobId) -> None:
+    """Remove a job in any state, with its window, its plan and its `Idempotency-Key`."""
+    service.store.delete(job_id)
 
 
 @router.get("/{job_id}/plan", summary="Get a job's plan", response_model=Plan, responses=declared(404, 409))

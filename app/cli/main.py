@@ -5,6 +5,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import get_args
 
 from app import __version__
@@ -49,7 +50,14 @@ def _parser() -> argparse.ArgumentParser:
     serve = commands.add_parser("serve", help="migrate the database, and serve the API")
     serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     serve.add_argument("--port", type=port, default=8000, help="the port to listen on (default: %(default)s)")
+    serve.add_argument("--allow-no-keys", action="store_true", help="serve beyond loopback with no PICKWAVE_API_KEYS")
     serve.set_defaults(run=_serve)
+
+    worker = commands.add_parser("worker", help="solve the jobs that PICKWAVE_BROKER_URL announces")
+    worker.add_argument(
+        "--health-file", type=Path, metavar="FILE", help="a file to keep touching while the worker is ready"
+    )
+    worker.set_defaults(run=_worker)
 
     solve = commands.add_parser("solve", help="plan one window, with no server")
     solve.add_argument("file", metavar="FILE", help="the window, as JSON; - reads standard input")
@@ -69,7 +77,15 @@ def _parser() -> argparse.ArgumentParser:
 def _serve(arguments: argparse.Namespace, settings: Settings) -> None:
     from app.cli.serve import serve
 
+    if arguments.allow_no_keys:
+        settings = settings.model_copy(update={"allow_no_keys": True})
     serve(settings, arguments.host, arguments.port)
+
+
+def _worker(arguments: argparse.Namespace, settings: Settings) -> None:
+    from app.jobs.celery_worker import run_worker
+
+    run_worker(settings, arguments.health_file)
 
 
 def _solve(arguments: argparse.Namespace, settings: Settings) -> None:

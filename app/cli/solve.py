@@ -19,7 +19,7 @@ from app.settings import Settings
 
 
 def solve(arguments: argparse.Namespace, settings: Settings) -> None:
-    data = parse_json(_read(arguments.file))
+    data = parse_json(_read(arguments.file), settings)
     overrides = {name: value for name in Options.model_fields if (value := getattr(arguments, name)) is not None}
     if overrides and isinstance(data, dict) and isinstance(data.get("options") or {}, dict):
         data["options"] = (data.get("options") or {}) | overrides

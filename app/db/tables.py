@@ -49,6 +49,9 @@ jobs = Table(
     Column("progress", JSON(none_as_null=True)),
     Column("summary", JSON(none_as_null=True)),
     Column("error", JSON(none_as_null=True)),
+    Column("idempotency_key", String(255), unique=True),
+    Column("request_digest", String(64)),
+    Index("ix_jobs_finished_at", "finished_at"),
     Index("ix_jobs_status", "status", "number"),
     Index("ix_jobs_window_id", "window_id", "number"),
     sqlite_autoincrement=True,
@@ -61,6 +64,14 @@ documents = Table(
     Column("job_id", String(36), ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
     Column("kind", String(16), primary_key=True),
     Column("body", LargeBinary, nullable=False),
+)
+
+# Running sums for the metrics, which outlast the jobs that they count.
+totals = Table(
+    "totals",
+    metadata,
+    Column("name", String(64), primary_key=True),
+    Column("value", Double, nullable=False),
 )
 
 

@@ -4,13 +4,20 @@ import json
 from collections import Counter
 from typing import Any, NoReturn
 
+import numpy as np
+
 from app.errors import InvalidInputError
 from app.intake.faults import quote
 from app.schemas.fields import ObjectWithRepeats, WrittenFloat, WrittenInt
 from app.schemas.problem import Fault
+from app.settings import Settings
+
+PIECE_BYTES = 1 << 20
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_NESTING = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
 
 
-def parse_json(body: bytes) -> Any:
+def parse_json(body: bytes, settings: Settings) -> Any:
     """Read UTF-8, or UTF-16 as PowerShell writes it, with or without a byte-order mark."""
     try:
         text = body.decode(json.detect_encoding(body))
@@ -19,16 +26,33 @@ def parse_json(body: bytes) -> Any:
         _refuse(f"The body is not UTF-8: see byte 0x{body[error.start]:02X} on line {line}. Save it as UTF-8.")
     if not text.strip():
         _refuse("The body is empty. Send a JSON object.")
+    _check_structure(text.encode(), settings)
     try:
         return json.loads(text, object_pairs_hook=_to_object, parse_float=_to_number)
     except json.JSONDecodeError as error:
         near = quote(text[error.pos : error.pos + 20]) if error.pos < len(text) else "the end"
         place = f"line {error.lineno}, column {error.colno}, near {near}"
         _refuse(f"The body is not JSON: {error.msg.removesuffix(' at')} at {place}.")
-    except RecursionError:
-        _refuse("The JSON is nested too deeply.")
     except ValueError:
         _refuse("The JSON holds a number with thousands of digits.")
+
+
+def _check_structure(text: bytes, settings: Settings) -> None:
+    """Measure before parsing, since three bytes of JSON can take seventy of memory."""
+    marks = np.frombuffer(text.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE), np.uint8)
+    depth = containers = 0
+    in_text = False
+    for first in range(0, len(marks), PIECE_BYTES):
+        piece = marks[first : first + PIECE_BYTES]
+        quoted = np.logical_xor.accumulate(piece == ord('"')) ^ in_text
+        steps = _NESTING[piece] * ~quoted
+        depths = depth + steps.cumsum()
+        depth, containers, in_text = depths[-1], containers + int((steps > 0).sum()), quoted[-1]
+        if depths.max() > settings.max_json_depth:
+            _refuse(f"The JSON is nested deeper than the limit of {settings.max_json_depth} (PICKWAVE_MAX_JSON_DEPTH).")
+        if containers > settings.max_json_containers:
+            limit = f"{settings.max_json_containers:,} (PICKWAVE_MAX_JSON_CONTAINERS)"
+            _refuse(f"The JSON has more objects and lists than the limit of {limit}.")
 
 
 def _refuse(detail: str) -> NoReturn:

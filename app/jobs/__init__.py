@@ -1,1 +1,1 @@
-"""A job's life. Its row in the database is the only truth; a dispatcher carries just its id."""
+"""A job's life. Its row in the database is the only truth; a dispatcher only wakes workers."""

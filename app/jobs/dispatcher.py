@@ -2,6 +2,16 @@
 
 from typing import Protocol
 
+import joblib
+
+from app.settings import Settings
+
+MOST_DEFAULT_WORKERS = 8
+
+
+def worker_count(settings: Settings) -> int:
+    return settings.workers or min(MOST_DEFAULT_WORKERS, joblib.cpu_count())
+
 
 class Dispatcher(Protocol):
     def start(self) -> None: ...

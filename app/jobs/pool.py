@@ -12,20 +12,15 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from threading import Event, Thread
 
-import joblib
 from sqlalchemy.exc import SQLAlchemyError
 
+from app.jobs.dispatcher import worker_count
 from app.jobs.pool_worker import HAND_BACK_S, work
 from app.jobs.queue import JobQueue
 from app.settings import Settings
 
-MOST_DEFAULT_WORKERS = 8
 POLL_S = 0.5
 logger = logging.getLogger(__name__)
-
-
-def worker_count(settings: Settings) -> int:
-    return settings.workers or min(MOST_DEFAULT_WORKERS, joblib.cpu_count())
 
 
 class _Worker:

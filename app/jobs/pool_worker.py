@@ -20,7 +20,7 @@ def work(settings: Settings, name: str, pipe: Connection) -> None:
     leaving = Event()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the server leads the way out.
     Thread(target=_follow_parent, args=(leaving,), daemon=True).start()
-    configure_logging()
+    configure_logging(settings)
 
     # Imported here, so that the server's own process never loads Numba.
     import solver

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, Update, insert, select, update
+from sqlalchemy import ColumnElement, Engine, Update, delete, insert, select, update
 
 from app.db.tables import Now, documents, jobs
+from app.jobs import tally
 from app.schemas.job import JobError, JobStatus
 
 MOST_WORKERS_LOST = 3
-_UNHELD = {"worker": None, "host": None, "lease_ends_at": None}
-_REQUEUED = {"status": JobStatus.QUEUED, "progress": None, **_UNHELD}
+PRUNED_AT_ONCE = 100
+UNHELD = {"worker": None, "host": None, "lease_ends_at": None}
+_REQUEUED = {"status": JobStatus.QUEUED, "progress": None, **UNHELD}
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,9 +35,12 @@ class JobQueue:
     def __init__(self, engine: Engine, lease_s: float) -> None:
         self._engine, self.lease_s = engine, lease_s
 
-    def waiting(self, limit: int) -> list[str]:
-        """Return the ids of the queued jobs whose turn is next."""
-        query = select(jobs.c.id).where(jobs.c.status == JobStatus.QUEUED).order_by(jobs.c.number).limit(limit)
+    def waiting(self, limit: int, *, only_stopped: bool = False) -> list[str]:
+        """Return the ids of the queued jobs whose turn is next. A stopped job takes no time, so it goes first."""
+        query = select(jobs.c.id).where(jobs.c.status == JobStatus.QUEUED)
+        if only_stopped:
+            query = query.where(jobs.c.stop_requested)
+        query = query.order_by(jobs.c.stop_requested.desc(), jobs.c.number).limit(limit)
         with self._engine.connect() as connection:
             return list(connection.scalars(query))
 
@@ -65,7 +70,7 @@ class JobQueue:
             ids = list(connection.scalars(running.order_by(jobs.c.number)))
         return Renewal(row.stop_requested, ids.index(lease.job_id), len(ids))
 
-    def succeed(self, lease: Lease, plan: bytes, summary: dict[str, Any]) -> bool:
+    def succeed(self, lease: Lease, plan: bytes, summary: dict[str, Any], baseline_m: float) -> bool:
         progress = {
             "stage": "done",
             "fraction": 1,
@@ -73,20 +78,25 @@ class JobQueue:
             "elapsed_s": summary["solve_time_s"],
         }
         ending = _holding(lease).values(
-            status=JobStatus.SUCCEEDED, finished_at=Now(), summary=summary, progress=progress, **_UNHELD
+            status=JobStatus.SUCCEEDED, finished_at=Now(), summary=summary, progress=progress, **UNHELD
         )
         with self._engine.begin() as connection:
             won = connection.execute(ending).rowcount == 1
             if won:
                 connection.execute(insert(documents), {"job_id": lease.job_id, "kind": "plan", "body": plan})
+                tally.count_success(connection, summary["solve_time_s"], summary["distance_m"], baseline_m)
         return won
 
     def fail(self, lease: Lease, error: JobError) -> bool:
-        return self._write(_holding(lease).values(_failed(error)))
+        with self._engine.begin() as connection:
+            won = connection.execute(_holding(lease).values(_failed(error))).rowcount
+            tally.add(connection, {JobStatus.FAILED: won})
+        return won == 1
 
     def release(self, lease: Lease) -> bool:
         """Hand the job back, through no fault of its own."""
-        return self._write(_holding(lease).values(_REQUEUED))
+        with self._engine.begin() as connection:
+            return connection.execute(_holding(lease).values(_REQUEUED)).rowcount == 1
 
     def recover(self, dead_worker: str | None = None) -> list[str]:
         """Queue again the jobs whose lease has run out, or whose worker is known to be dead. Return their ids."""
@@ -101,14 +111,21 @@ class JobQueue:
                 "memory. Give the workers more memory, or post a smaller window.",
             )
             losing = update(jobs).where(orphaned).values(workers_lost=jobs.c.workers_lost + 1)
+            last_time = jobs.c.workers_lost + 1 >= MOST_WORKERS_LOST
             with self._engine.begin() as connection:
-                connection.execute(losing.where(jobs.c.workers_lost + 1 < MOST_WORKERS_LOST).values(_REQUEUED))
-                connection.execute(losing.where(jobs.c.workers_lost + 1 >= MOST_WORKERS_LOST).values(_failed(error)))
+                requeued = connection.execute(losing.where(~last_time).values(_REQUEUED)).rowcount
+                failed = connection.execute(losing.where(last_time).values(_failed(error))).rowcount
+                tally.add(connection, {JobStatus.FAILED: failed, tally.WORKERS_LOST: requeued + failed})
         return job_ids
 
-    def _write(self, statement: Update) -> bool:
+    def prune(self, age_s: float) -> list[str]:
+        """Delete some of the jobs that ended longer ago than that. Return their ids."""
         with self._engine.begin() as connection:
-            return connection.execute(statement).rowcount == 1
+            ended_before = connection.execute(select(Now())).scalar_one() - age_s
+            old = select(jobs.c.id).where(jobs.c.finished_at < ended_before).limit(PRUNED_AT_ONCE)
+            if job_ids := list(connection.scalars(old)):
+                connection.execute(delete(jobs).where(jobs.c.id.in_(job_ids)))
+        return job_ids
 
 
 def _holding(lease: Lease) -> Update:
@@ -118,4 +135,4 @@ def _holding(lease: Lease) -> Update:
 
 
 def _failed(error: JobError) -> dict[str, Any]:
-    return {"status": JobStatus.FAILED, "finished_at": Now(), "error": error.model_dump(), **_UNHELD}
+    return {"status": JobStatus.FAILED, "finished_at": Now(), "error": error.model_dump(), **UNHELD}

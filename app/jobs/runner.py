@@ -4,7 +4,8 @@ import logging
 import socket
 import time
 from collections.abc import Callable
-from threading import Event
+from contextlib import suppress
+from threading import Event, Thread
 from typing import TypeVar
 
 from sqlalchemy.exc import SQLAlchemyError
@@ -32,19 +33,46 @@ class JobRunner:
         self._cores = solver.available_cores()
         self._leaving = leaving
 
-    def run(self, job_id: str) -> None:
-        """Do nothing unless the job is queued, so that an id may safely arrive twice."""
+    def run_next(self) -> None:
+        """Run the job whose turn it is, if there is one."""
+        with suppress(_AbandonedError):
+            while not self._leaving.is_set() and (job_ids := self._persist(lambda: self._queue.waiting(1))):
+                if self.run(job_ids[0]):
+                    return
+
+    def run(self, job_id: str) -> bool:
+        """Return false, having done nothing, unless the job is queued. An id may therefore safely arrive twice."""
+        done = Event()
+        beside = Thread(target=self._run_stopped_jobs, args=(done,), name="stopped jobs", daemon=True)
+        beside.start()
+        try:
+            with without_garbage_collection():
+                return self._claim_and_run(job_id)
+        finally:
+            done.set()
+            beside.join()
+
+    def _run_stopped_jobs(self, done: Event) -> None:
+        """Whoever stops a queued job wants its plan now, and not after the long solves in front of it."""
+        while not done.wait(RETRY_S) and not self._leaving.is_set():
+            with suppress(SQLAlchemyError):
+                for job_id in self._queue.waiting(1, only_stopped=True):
+                    self._claim_and_run(job_id)
+
+    def _claim_and_run(self, job_id: str) -> bool:
         try:
             lease = self._persist(lambda: self._queue.claim(job_id, self._worker, socket.gethostname()))
-            if lease is not None:
-                logger.info("job started", extra={"job_id": job_id, "attempt": lease.attempt})
-                logger.info("job %s", self._attempt(lease), extra={"job_id": job_id, "attempt": lease.attempt})
+            if lease is None:
+                return False
+            logger.info("job started", extra={"job_id": job_id, "attempt": lease.attempt})
+            logger.info("job %s", self._attempt(lease), extra={"job_id": job_id, "attempt": lease.attempt})
         except _AbandonedError:
             logger.warning("job left to its lease: the database is away", extra={"job_id": job_id})
+        return True
 
     def _attempt(self, lease: Lease) -> str:
         """Return the outcome, for the log."""
-        with Heartbeat(self._queue, lease, self._cores) as heartbeat, without_garbage_collection():
+        with Heartbeat(self._queue, lease, self._cores) as heartbeat:
             try:
                 return "succeeded" if self._solve(lease, heartbeat) else "result dropped: the lease is gone"
             except _AbandonedError:
@@ -75,8 +103,8 @@ class JobRunner:
         if stored is None:
             raise _AbandonedError
         plan = plan_window(unpack_window(stored), stop, on_progress, heartbeat.cores)
-        packed = pack_plan(plan)
-        return self._persist(lambda: self._queue.succeed(lease, packed, plan["summary"]))
+        packed, baseline_m = pack_plan(plan), plan["baseline"]["distance_m"]
+        return self._persist(lambda: self._queue.succeed(lease, packed, plan["summary"], baseline_m))
 
     def _persist(self, action: Callable[[], Result]) -> Result:
         """Try until the database answers."""

@@ -2,17 +2,28 @@
 
 import uuid
 from collections.abc import Collection
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import Engine, Row, insert, select
+from sqlalchemy import Connection, Engine, Row, delete, func, insert, select, update
+from sqlalchemy.exc import IntegrityError
 
 from app.db.tables import Now, documents, jobs
-from app.errors import ConflictError, NotFoundError
+from app.errors import ConflictError, InvalidInputError, NotFoundError, QueueFullError
+from app.jobs import tally
 from app.jobs.documents import pack_window
+from app.jobs.queue import UNHELD
 from app.schemas.job import UNFINISHED, Job, JobPage, JobStatus
+from app.schemas.problem import Fault
 from app.schemas.window import Window
 
 DocumentKind = Literal["window", "plan"]
+
+
+class Ticket(NamedTuple):
+    """An `Idempotency-Key`, with the digest of the request that carried it."""
+
+    key: str
+    digest: str
 
 
 def _to_job(row: Row[Any]) -> Job:
@@ -23,17 +34,75 @@ def _no_such_job() -> NotFoundError:
     return NotFoundError("There is no job with this id. GET /jobs lists the jobs.")
 
 
-class JobStore:
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+def _queued(connection: Connection) -> int:
+    return connection.execute(select(func.count()).where(jobs.c.status == JobStatus.QUEUED)).scalar_one()
 
-    def create(self, window: Window) -> Job:
+
+class JobStore:
+    def __init__(self, engine: Engine, max_queued_jobs: int) -> None:
+        self._engine, self._max_queued_jobs = engine, max_queued_jobs
+
+    def admit(self, ticket: Ticket | None) -> Job | None:
+        """Before a window is read: return the job of a repeated request, or refuse a new one at a full queue."""
+        with self._engine.connect() as connection:
+            queued = _queued(connection)  # first, in case the job that fills the queue is this request's twin
+        earlier = self._job_of(ticket)
+        if earlier is None:
+            self._check_room(queued + 1)
+        return earlier
+
+    def create(self, window: Window, ticket: Ticket | None = None) -> Job:
         job_id, body = str(uuid.uuid4()), pack_window(window)
         values = {"id": job_id, "status": JobStatus.QUEUED, "window_id": window.window_id, "orders": len(window.orders)}
-        with self._engine.begin() as connection:
-            row = connection.execute(insert(jobs).values(created_at=Now(), **values).returning(jobs)).one()
-            connection.execute(insert(documents), {"job_id": job_id, "kind": "window", "body": body})
+        if ticket:
+            values |= {"idempotency_key": ticket.key, "request_digest": ticket.digest}
+        try:
+            with self._engine.begin() as connection:
+                row = connection.execute(insert(jobs).values(created_at=Now(), **values).returning(jobs)).one()
+                self._check_room(_queued(connection))
+                connection.execute(insert(documents), {"job_id": job_id, "kind": "window", "body": body})
+        except IntegrityError:
+            if twin := self._job_of(ticket):
+                return twin
+            raise ConflictError("The job of this Idempotency-Key has just been deleted. Post it again.") from None
         return _to_job(row)
+
+    def _check_room(self, queued: int) -> None:
+        if queued > self._max_queued_jobs:
+            raise QueueFullError(
+                f"The queue is at its limit of {self._max_queued_jobs:,} jobs (PICKWAVE_MAX_QUEUED_JOBS). "
+                "Nothing was stored. Try again later."
+            )
+
+    def _job_of(self, ticket: Ticket | None) -> Job | None:
+        if ticket is None:
+            return None
+        with self._engine.connect() as connection:
+            row = connection.execute(select(jobs).where(jobs.c.idempotency_key == ticket.key)).first()
+        if row is not None and row.request_digest != ticket.digest:
+            detail = f"Idempotency-Key was used for another request, which made job {row.id}. Use a new key."
+            raise InvalidInputError([Fault(detail=detail, parameter="Idempotency-Key")])
+        return None if row is None else _to_job(row)
+
+    def stop(self, job_id: str) -> Job:
+        unfinished = update(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(UNFINISHED))
+        with self._engine.begin() as connection:
+            connection.execute(unfinished.values(stop_requested=True))
+        return self.get(job_id)
+
+    def cancel(self, job_id: str) -> Job:
+        unfinished = update(jobs).where(jobs.c.id == job_id, jobs.c.status.in_(UNFINISHED)).returning(jobs)
+        with self._engine.begin() as connection:
+            row = connection.execute(unfinished.values(status=JobStatus.CANCELLED, finished_at=Now(), **UNHELD)).first()
+            tally.add(connection, {JobStatus.CANCELLED: row is not None})
+        if row is None:
+            raise ConflictError(f"The job has already ended as {self.get(job_id).status}. DELETE removes it.")
+        return _to_job(row)
+
+    def delete(self, job_id: str) -> None:
+        with self._engine.begin() as connection:
+            if not connection.execute(delete(jobs).where(jobs.c.id == job_id)).rowcount:
+                raise _no_such_job()
 
     def get(self, job_id: str) -> Job:
         with self._engine.connect() as connection:

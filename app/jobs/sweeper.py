@@ -1,4 +1,4 @@
-"""The thread that queues again the jobs whose workers have gone silent."""
+"""The thread that queues again the jobs whose workers have gone silent, and prunes old ones."""
 
 import logging
 from collections.abc import Callable
@@ -9,12 +9,15 @@ from sqlalchemy.exc import SQLAlchemyError
 from app.jobs.queue import JobQueue
 
 SWEEP_S = 1.0
+# After an outage every lease has run out, so living workers get this long to renew theirs.
+GRACE_S = 4.0
+DAY_S = 86_400
 logger = logging.getLogger(__name__)
 
 
 class Sweeper:
-    def __init__(self, queue: JobQueue, on_recovered: Callable[[], None]) -> None:
-        self._queue, self._on_recovered = queue, on_recovered
+    def __init__(self, queue: JobQueue, retention_days: float | None, on_recovered: Callable[[], None]) -> None:
+        self._queue, self._retention_days, self._on_recovered = queue, retention_days, on_recovered
         self._closing, self._thread = Event(), Thread(target=self._run, name="sweeper", daemon=True)
 
     def start(self) -> None:
@@ -25,10 +28,24 @@ class Sweeper:
         self._thread.join(SWEEP_S)
 
     def _run(self) -> None:
+        away = False
         while not self._closing.wait(SWEEP_S):
             try:
-                for job_id in self._queue.recover():
-                    logger.warning("lease ran out", extra={"job_id": job_id})
-                    self._on_recovered()
-            except SQLAlchemyError:
-                logger.error("the database does not answer")
+                if away:
+                    self._queue.waiting(1)
+                    logger.info("the database answers again")
+                    self._closing.wait(GRACE_S)
+                self._sweep()
+                away = False
+            except SQLAlchemyError as error:
+                if not away:
+                    logger.error("the database does not answer", extra={"cause": str(getattr(error, "orig", error))})
+                away = True
+
+    def _sweep(self) -> None:
+        for job_id in self._queue.recover():
+            logger.warning("lease ran out", extra={"job_id": job_id})
+            self._on_recovered()
+        if self._retention_days is not None:
+            for job_id in self._queue.prune(self._retention_days * DAY_S):
+                logger.info("job pruned", extra={"job_id": job_id})

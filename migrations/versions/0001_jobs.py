@@ -1,4 +1,4 @@
-"""Jobs, with their windows and plans."""
+"""Jobs, with their windows and plans, and the totals for the metrics."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -27,8 +27,11 @@ def upgrade() -> None:
         sa.Column("progress", sa.JSON),
         sa.Column("summary", sa.JSON),
         sa.Column("error", sa.JSON),
+        sa.Column("idempotency_key", sa.String(255), unique=True),
+        sa.Column("request_digest", sa.String(64)),
         sqlite_autoincrement=True,
     )
+    op.create_index("ix_jobs_finished_at", "jobs", ["finished_at"])
     op.create_index("ix_jobs_status", "jobs", ["status", "number"])
     op.create_index("ix_jobs_window_id", "jobs", ["window_id", "number"])
     op.create_table(
@@ -36,4 +39,9 @@ def upgrade() -> None:
         sa.Column("job_id", sa.String(36), sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
         sa.Column("kind", sa.String(16), primary_key=True),
         sa.Column("body", sa.LargeBinary, nullable=False),
+    )
+    op.create_table(
+        "totals",
+        sa.Column("name", sa.String(64), primary_key=True),
+        sa.Column("value", sa.Double, nullable=False),
     )

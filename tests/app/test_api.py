@@ -6,15 +6,10 @@ import uuid
 import pytest
 
 from tests.support.checker import check_plan
+from tests.support.server import assert_problem
 from tests.support.windows import line, random_window, window_of
 
 LOCATION = {"block": 1, "aisle": 3, "side": "left", "level": 2, "slot": 10}
-
-
-def assert_problem(response, status):
-    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json")
-    assert response.json()["status"] == status
-    return response.json()
 
 
 def test_a_window_becomes_a_plan(server):

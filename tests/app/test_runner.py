@@ -16,7 +16,7 @@ def test_a_solver_error_fails_the_job_with_its_reason(tmp_path, monkeypatch):
     monkeypatch.setattr(solver, "solve", broken)
     engine = open_database(f"sqlite:///{tmp_path}/jobs.db")
     migrate(engine)
-    store = JobStore(engine)
+    store = JobStore(engine, 10)
     job_id = store.create(checked(window_of([line()]))).id
     JobRunner(JobQueue(engine, 10), "worker", 60, Event()).run(job_id)
     job = store.get(job_id)

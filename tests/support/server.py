@@ -1,5 +1,6 @@
 """A real `pickwave serve` on a free loopback port."""
 
+import json
 import os
 import socket
 import subprocess
@@ -18,6 +19,12 @@ def eventually(probe, seconds=60):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.05)
     return value
+
+
+def assert_problem(response, status):
+    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json")
+    assert response.json()["status"] == status
+    return response.json()
 
 
 def free_port():
@@ -50,6 +57,9 @@ class Command:
                 stdout=log,
                 stderr=log,
             )
+
+    def entries(self):
+        return [json.loads(text) for text in self.log.read_text().splitlines(keepends=True) if text.endswith("}\n")]
 
     def children(self):
         return psutil.Process(self.process.pid).children(recursive=True) if self.process.poll() is None else []
@@ -100,6 +110,10 @@ class Server(Command):
 
     def job(self, job_id, **query):
         return self.http.get(f"/jobs/{job_id}", params=query).raise_for_status().json()
+
+    def metrics(self):
+        rows = self.http.get("/metrics").raise_for_status().text.splitlines()
+        return {row.split()[0]: float(row.split()[1]) for row in rows if not row.startswith("#")}
 
     def solving(self, job_id, attempt=1):
         """Wait until that attempt of the job is in its long search."""

@@ -38,7 +38,7 @@ def random_window(orders, seed=0, aisles=10, blocks=(10, 10), most_lines=6, capa
 
 def checked(window, **settings):
     body = window if isinstance(window, bytes) else json.dumps(window).encode()
-    return check_window(parse_json(body), Settings(**settings))
+    return check_window(parse_json(body, Settings(**settings)), Settings(**settings))
 
 
 def problem_of(window):

@@ -1,0 +1,75 @@
+"""Stored data opens whole. `samples/` has the rows of a database of each released schema; never edit those."""
+
+import base64
+import gzip
+import json
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from alembic import command
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import LargeBinary, MetaData, insert
+
+from app.db.engine import open_database
+from app.db.migrate import alembic_config, migrate
+from app.db.tables import metadata
+from app.jobs.documents import unpack_window
+from app.jobs.store import JobStore
+from app.schemas.plan import Plan
+from tests.support.checker import check_plan
+from tests.support.site import scratch_postgres
+
+SAMPLES = Path(__file__).with_name("samples")
+REVISIONS = [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def engine(request, tmp_path):
+    with ExitStack() as stack:
+        url = f"sqlite:///{tmp_path}/x.db" if request.param == "sqlite" else stack.enter_context(scratch_postgres())
+        opened = open_database(url)
+        stack.callback(opened.dispose)
+        yield opened
+
+
+def restore(engine, revision, sample):
+    config, stored = alembic_config(), MetaData()
+    with engine.begin() as connection:
+        config.attributes["connection"] = connection
+        command.upgrade(config, revision)
+        stored.reflect(connection)
+        for table in stored.sorted_tables:
+            binary = [column.name for column in table.c if isinstance(column.type, LargeBinary)]
+            for row in sample.get(table.name, []):
+                given = {name: value for name, value in row.items() if value is not None}
+                connection.execute(insert(table), given | {name: base64.b64decode(row[name]) for name in binary})
+
+
+def test_the_migrations_build_what_the_models_describe(engine):
+    migrate(engine)
+    with engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+
+@pytest.mark.parametrize("revision", REVISIONS)
+def test_a_stored_sample_opens_whole(engine, revision):
+    sample = json.loads((SAMPLES / f"{revision}.json").read_text())
+    restore(engine, revision, sample)
+    migrate(engine)
+    store = JobStore(engine, 100)
+    jobs = store.page(100, None, None, None).items
+    assert {job.id: job.status for job in jobs} == {row["id"]: row["status"] for row in sample["jobs"]}
+    bodies = {
+        (r["job_id"], r["kind"]): json.loads(gzip.decompress(base64.b64decode(r["body"]))) for r in sample["documents"]
+    }
+    assert any(kind == "plan" for _, kind in bodies)
+    for job in jobs:
+        window = unpack_window(store.document(job.id, "window")).model_dump(mode="json", exclude_unset=True)
+        assert window == bodies[job.id, "window"]
+        if job.status == "succeeded":
+            plan = Plan.model_validate_json(gzip.decompress(store.document(job.id, "plan")))
+            assert plan.model_dump(mode="json", exclude_unset=True) == bodies[job.id, "plan"]
+            check_plan(window, bodies[job.id, "plan"])
