@@ -7,10 +7,12 @@ from dataclasses import asdict
 from typing import Any
 
 import solver
-from app.intake.places import Stock, stock_of
-from app.schemas.window import Line, Window
+from app.intake.faults import quote
+from app.intake.places import Stock, outside, stock_of
+from app.schemas.window import Line, Order, Window
 
 Document = dict[str, Any]
+NO_PICK = solver.Line(solver.Location(1, 1, 1), 0, 0, 0)
 
 
 @contextmanager
@@ -30,7 +32,7 @@ def plan_window(
     cores: Callable[[], int] | None = None,
 ) -> Document:
     """Return a document of the shape `app.schemas.plan.Plan`, as plain values: models would be slow and large."""
-    options = solver.Options(**window.options.model_dump())
+    options = solver.Options(**window.options.model_dump(exclude={"unknown_bins"}))
     plan = solver.solve(to_problem(window), options, stop=stop, on_progress=on_progress, cores=cores)
     lines = {order.id: order.lines for order in window.orders}
     return {
@@ -38,16 +40,18 @@ def plan_window(
         "algorithm": plan.algorithm,
         "summary": asdict(plan.summary),
         "baseline": asdict(plan.baseline),
+        **({"current": asdict(plan.current)} if plan.current else {}),
         "stages": [asdict(stage) for stage in plan.stages],
         "batches": [_batch(batch, lines) for batch in plan.batches],
-        "unassigned": [asdict(entry) for entry in plan.unassigned],
+        "unassigned": [asdict(entry) for entry in plan.unassigned] + list(_set_aside(window).values()),
     }
 
 
 def to_problem(window: Window) -> solver.Problem:
     layout, depot = window.layout, window.layout.depot
+    set_aside = _set_aside(window)
     return solver.Problem(
-        orders=[solver.Order(order.id, [_line(line) for line in order.lines], order.totes) for order in window.orders],
+        orders=[_order(order) for order in window.orders if order.id not in set_aside],
         fleet=solver.Fleet(**window.fleet.model_dump()),
         layout=solver.Layout(
             aisles=layout.aisles,
@@ -60,6 +64,22 @@ def to_problem(window: Window) -> solver.Problem:
     )
 
 
+def _set_aside(window: Window) -> dict[str, Document]:
+    """Return the entries of `unassigned` for the orders that have a line with no place."""
+    entries = {}
+    for order in window.orders if window.options.unknown_bins == "unassign" else ():
+        for number, line in enumerate(order.lines):
+            if line.quantity and ((stock := stock_of(line)) is None or any(outside(stock.place, window.layout))):
+                detail = f"Line {number} has " + (f"the unknown bin {quote(line.bin)}." if line.bin else "no bin.")
+                entries.setdefault(order.id, {"order_id": order.id, "reason": "unknown_bin", "detail": detail})
+    return entries
+
+
+def _order(order: Order) -> solver.Order:
+    lines = [_line(line) if line.quantity else NO_PICK for line in order.lines]
+    return solver.Order(order.id, lines, order.totes, current_batch=order.current_batch)
+
+
 def _stock(line: Line) -> Stock:
     stock = stock_of(line)
     assert stock is not None, "the window was checked before it was stored"
@@ -68,7 +88,7 @@ def _stock(line: Line) -> Stock:
 
 def _line(line: Line) -> solver.Line:
     place, volume, weight = _stock(line)
-    item = f"{place.side} {place.level or 0:7} {line.sku}"
+    item = f"{place.side} {place.level or 0:7} {line.bin} {line.sku}"
     return solver.Line(solver.Location(place.block, place.aisle, place.slot), line.quantity, volume, weight, item)
 
 

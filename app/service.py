@@ -11,6 +11,7 @@ from app.jobs.store import JobStore
 from app.jobs.sweeper import Sweeper
 from app.jobs.watcher import Watcher
 from app.settings import Settings
+from app.warehouses.store import WarehouseStore
 
 LARGE_READS_AT_ONCE = 2
 
@@ -22,6 +23,7 @@ class Service:
         self.settings = settings
         self.engine = open_database(settings.database_url)
         self.store = JobStore(self.engine, settings.max_queued_jobs)
+        self.warehouses = WarehouseStore(self.engine)
         self.watcher = Watcher(self.store)
         self.large_reads = CapacityLimiter(LARGE_READS_AT_ONCE)
         queue = JobQueue(self.engine, settings.lease_s)

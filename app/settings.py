@@ -34,6 +34,7 @@ class Settings(BaseSettings):
     # The upper bounds of the layout's limits are the solver's own.
     max_orders: int = Field(50_000, ge=1)
     max_lines: int = Field(1_000_000, ge=1)
+    max_list_entries: int = Field(1_000_000, ge=1)
     max_text_length: int = Field(200, ge=1, le=500)
     max_aisles: int = Field(1_000, ge=1, le=10_000)
     max_blocks: int = Field(20, ge=1, le=50)

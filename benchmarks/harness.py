@@ -67,9 +67,9 @@ def measure(window: Window, cores: int | None = None, **options: Any) -> Result:
     checked = check_window(json.loads(json.dumps(window | {"options": options})), Settings())
     with without_garbage_collection():
         plan = plan_window(checked, lambda: False, lambda _: None, lambda: cores or solver.available_cores())
-        peak_mib = _peak_mib()
+        peak = peak_mib()
         check_plan(window, plan)
-    return Result(solver.Summary(**plan["summary"]), solver.Baseline(**plan["baseline"]), peak_mib)
+    return Result(solver.Summary(**plan["summary"]), solver.Baseline(**plan["baseline"]), peak)
 
 
 def measure_alone(window: Window, **options: Any) -> Result:
@@ -78,7 +78,7 @@ def measure_alone(window: Window, **options: Any) -> Result:
         return process.submit(measure, window, **options).result()
 
 
-def _peak_mib() -> float:
+def peak_mib() -> float:
     status = Path("/proc/self/status")
     if status.exists():  # On Linux, getrusage would report the parent's peak too.
         return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**10

@@ -6,7 +6,7 @@ The names below are the library's whole public surface; its modules are not.
 from solver.errors import InvalidProblemError, SolverError
 from solver.layout import Depot, Layout, Location
 from solver.options import ALGORITHMS, Options
-from solver.plan import Baseline, Batch, Pick, Plan, Progress, Stage, Summary, Unassigned
+from solver.plan import Baseline, Batch, Current, Pick, Plan, Progress, Stage, Summary, Unassigned
 from solver.problem import Fleet, Line, Order, Problem
 from solver.solve import available_cores, solve, warm_up
 
@@ -14,6 +14,7 @@ __all__ = [
     "ALGORITHMS",
     "Baseline",
     "Batch",
+    "Current",
     "Depot",
     "Fleet",
     "InvalidProblemError",

@@ -73,6 +73,15 @@ class Baseline:
 
 
 @dataclass(frozen=True, slots=True)
+class Current:
+    """What the same orders cost in their `current_batch`es, on the shortest routes."""
+
+    batches: int
+    distance_m: float
+    total_time_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Stage:
     """The distance that a stage of the algorithm ended with, and the time that it took."""
 
@@ -89,6 +98,7 @@ class Plan:
     stages: Sequence[Stage]
     batches: Sequence[Batch]
     unassigned: Sequence[Unassigned]
+    current: Current | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,7 @@
 """What is to be planned: orders, a fleet and a floor."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 from solver import checks
 from solver.errors import InvalidProblemError
@@ -32,6 +32,8 @@ class Order:
     id: str
     lines: Sequence[Line]
     totes: int = 1
+    _: KW_ONLY
+    current_batch: str | None = None
 
     def __post_init__(self) -> None:
         checks.whole("totes", self.totes, 1)

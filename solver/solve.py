@@ -10,6 +10,7 @@ import joblib
 from solver import checks, paper, plus
 from solver.arrays import row_count
 from solver.budget import Budget, never
+from solver.current import current_cost
 from solver.layout import Layout, Location
 from solver.options import Algorithm, Options
 from solver.plan import Baseline, Batch, Plan, Progress, Routing, Summary
@@ -97,6 +98,7 @@ def _solve(
     baseline_s = baseline_m / fleet.speed_m_s + pick_time_s + fleet.depot_time_s * row_count(run.baseline.batches)
     run.report("baseline", baseline_m)
 
+    current = current_cost(run)
     solution = _ALGORITHMS[options.algorithm](run)
     batches = build_batches(work, solution)
     return Plan(
@@ -106,6 +108,7 @@ def _solve(
         stages=run.stages,
         batches=batches,
         unassigned=work.unassigned,
+        current=current,
     )
 
 

@@ -1,9 +1,14 @@
 """What the docs show must work."""
 
 import json
+import os
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
+from tests.support.server import environment
 from tests.support.windows import plan_of
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -22,3 +27,26 @@ def test_the_library_example_runs():
     names = {}
     exec(first_block("library.md", "python"), names)
     assert names["plan"].summary.optimal
+
+
+def run_block(page, number, tmp_path, server=None):
+    """Run one of the page's shell blocks, in a copy of the examples."""
+    script = re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)[number]
+    shutil.copytree(DOCS.parent / "examples", tmp_path / "examples")
+    script = script.replace("http://127.0.0.1:8000", server.url) if server else script
+    variables = environment() | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "no_proxy": "*"}
+    command = ["bash", "-euo", "pipefail", "-c", script]
+    return subprocess.run(command, cwd=tmp_path, env=variables, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def test_the_guides_command_shows_todays_cost_as_the_guide_does(tmp_path):
+    today = re.compile(r"Today's batches, distance +([\d,.]+) m +([\d,.]+) m")
+    found, shown = (
+        today.search(text) for text in (run_block("guide.md", 0, tmp_path), (DOCS / "guide.md").read_text())
+    )
+    assert found[1] == shown[1]
+    assert float(found[2].replace(",", "")) < float(found[1].replace(",", ""))
+
+
+def test_the_guides_requests_give_a_plan(tmp_path, server):
+    assert '"current":{"batches":10,' in run_block("guide.md", 1, tmp_path, server)

@@ -1,5 +1,6 @@
 """Request bodies: read within the limit, and worked on away from the event loop."""
 
+import re
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -7,6 +8,7 @@ from anyio import to_thread
 from fastapi import Request
 
 from app.errors import TooLargeError, UnsupportedError
+from app.schemas.csv import CsvOptions
 from app.service import Service
 
 Result = TypeVar("Result")
@@ -18,6 +20,12 @@ async def with_body(request: Request, work: Callable[[bytes], Result]) -> Result
     body = await _read(request, service.settings.max_body_bytes)
     # Large bodies take turns, which bounds the memory and leaves threads for everyone else.
     return await to_thread.run_sync(work, body, limiter=service.large_reads if len(body) > LARGE_BYTES else None)
+
+
+def with_charset(options: CsvOptions, request: Request) -> CsvOptions:
+    """Take the charset from Content-Type, unless the query names one."""
+    named = re.search(r';\s*charset="?([\w.:-]{1,40})', request.headers.get("Content-Type", ""), re.IGNORECASE)
+    return options.model_copy(update={"charset": named[1]}) if named and not options.charset else options
 
 
 async def _read(request: Request, limit: int) -> bytes:

@@ -1,11 +1,13 @@
 """What routes ask for."""
 
 import re
+from collections import Counter
 from typing import Annotated
 
 from fastapi import Depends, Path, Request
 
 from app.api.access import check_access
+from app.api.openapi import operations
 from app.errors import InvalidInputError, NotFoundError
 from app.intake.faults import MOST_FAULTS, printable
 from app.intake.shape import suggestion
@@ -25,16 +27,18 @@ async def _job_id(job_id: Annotated[str, Path(description="The job's `id`.")]) -
 
 async def refuse_unknown_parameters(request: Request) -> None:
     """A misspelt or misplaced option must not be dropped in silence."""
-    known = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
-    faults = [
-        Fault(
-            detail=f"{printable(name)} is not a query parameter of this route. "
-            + (suggestion(name, known) if known else "It takes none."),
-            parameter=printable(name),
-        )
-        for name in request.query_params
-        if name not in known
-    ]
+    if not request.query_params:
+        return
+    declared = operations(request)[request.method.lower()].get("parameters", [])
+    known = {entry["name"]: entry["schema"].get("type") == "array" for entry in declared if entry["in"] == "query"}
+    faults = []
+    for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
+        if name not in known:
+            hint = suggestion(name, list(known)) if known else "It takes none."
+            detail = f"{printable(name)} is not a query parameter of this route. {hint}"
+            faults.append(Fault(detail=detail, parameter=printable(name)))
+        elif count > 1 and not known[name]:
+            faults.append(Fault(detail=f"{name} is given twice.", parameter=name))
     if faults:
         raise InvalidInputError(faults[:MOST_FAULTS], more=len(faults) > MOST_FAULTS)
 

@@ -1,11 +1,13 @@
 """What FastAPI cannot know for the OpenAPI document, since the routes read their own bodies."""
 
+from functools import cache
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Request
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from app.api.examples import CSV_BODIES, JSON_BODIES
 from app.schemas.problem import Problem
 
 DESCRIPTION = """Batches a window of warehouse orders, routes each batch, and schedules the trips on AGVs.
@@ -15,36 +17,27 @@ DESCRIPTION = """Batches a window of warehouse orders, routes each batch, and sc
 3. `GET /jobs/{job_id}/plan`.
 """
 _REFERENCE = "#/components/schemas/{model}"
-_EXAMPLES: dict[str, Any] = {
-    "Window": {
-        "window_id": "wave-1",
-        "fleet": {"agvs": 2, "max_volume": 100},
-        "orders": [
-            {
-                "id": "SO-1",
-                "lines": [
-                    {"sku": "A-17", "quantity": 2, "unit_volume": 6, "location": {"block": 1, "aisle": 3, "slot": 10}}
-                ],
-            },
-            {
-                "id": "SO-2",
-                "lines": [
-                    {"sku": "B-04", "quantity": 1, "unit_volume": 9, "location": {"block": 2, "aisle": 5, "slot": 4}}
-                ],
-            },
-        ],
-    }
-}
 
 
 def json_body(model: type[BaseModel]) -> dict[str, Any]:
-    content = {"schema": {"$ref": _REFERENCE.format(model=model.__name__)}, "example": _EXAMPLES[model.__name__]}
+    content = {"schema": {"$ref": _REFERENCE.format(model=model.__name__)}, "example": JSON_BODIES[model.__name__]}
     return {"requestBody": {"required": True, "content": {"application/json": content}}}
+
+
+def csv_body(name: str) -> dict[str, Any]:
+    content = {"schema": {"type": "string", "format": "binary"}, "example": CSV_BODIES[name]}
+    return {"requestBody": {"required": True, "content": {"text/csv": content}}}
+
+
+def operations(request: Request) -> dict[str, Any]:
+    """Return what the document says of the request's path, by method."""
+    return request.app.openapi()["paths"].get(getattr(request.scope.get("route"), "path", None), {})
 
 
 def complete_openapi(app: FastAPI) -> None:
     generate = app.openapi
 
+    @cache
     def openapi() -> dict[str, Any]:
         document = generate()
         _, extra = models_json_schema([(Problem, "validation")], ref_template=_REFERENCE)

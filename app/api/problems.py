@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from app import errors
+from app.api.openapi import operations
 from app.intake.shape import complaint
 from app.schemas.problem import Fault, Problem
 
@@ -56,12 +57,6 @@ def declared(*statuses: int) -> dict[int | str, dict[str, Any]]:
     return {status: {"description": _MEANING[status], "content": content} for status in statuses}
 
 
-def _methods(request: Request) -> str:
-    """Starlette would name only the methods of the first route with this path."""
-    path = getattr(request.scope.get("route"), "path", None)
-    return ", ".join(request.app.openapi()["paths"].get(path, ["get"])).upper()
-
-
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(errors.PickwaveError)
     async def refused(request: Request, error: errors.PickwaveError) -> Response:
@@ -76,7 +71,10 @@ def handle_errors(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def not_routed(request: Request, error: HTTPException) -> Response:
-        headers = {"Allow": _methods(request)} if error.status_code == 405 else error.headers
+        # Starlette would name only the methods of the first route with this path.
+        headers = (
+            {"Allow": ", ".join(operations(request)).upper() or "GET"} if error.status_code == 405 else error.headers
+        )
         return problem(error.status_code, _ROUTING_DETAIL.get(error.status_code, error.detail), headers=headers)
 
     @app.exception_handler(ClientDisconnect)

@@ -12,9 +12,8 @@ from fastapi import Depends, Header, Request, Response
 from app.api.bodies import with_body
 from app.api.dependencies import TheService
 from app.api.problems import declared
-from app.jobs.store import Ticket
+from app.jobs.store import Posting, Ticket
 from app.schemas.job import Job
-from app.schemas.window import Window
 
 MAKES_A_JOB: dict[str, Any] = {
     "status_code": 202,
@@ -37,7 +36,7 @@ class Submission:
     service: TheService
     key: Annotated[str | None, _KEY] = None
 
-    async def make_job(self, read: Callable[[bytes], Window]) -> Job:
+    async def make_job(self, read: Callable[[bytes], Posting]) -> Job:
         store = self.service.store
 
         def make(body: bytes) -> Job:

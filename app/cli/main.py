@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import get_args
 
 from app import __version__
 from app.errors import InvalidInputError, PickwaveError
-from app.schemas.window import Algorithm
+from app.schemas.window import Algorithm, UnknownBins
 from app.settings import Settings, read_settings
 
 
@@ -22,6 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InvalidInputError as error:
         for fault in error.faults:
             print(f"pickwave: {fault.detail}", file=sys.stderr)
+        if re.search(r"\b(column|charset|decimal|date_order)=", " ".join(fault.detail for fault in error.faults)):
+            print("pickwave: Here, such an option is a flag, as in --decimal comma. See --help.", file=sys.stderr)
         if error.more:
             print("pickwave: There are more faults than these.", file=sys.stderr)
         return 2
@@ -60,18 +63,36 @@ def _parser() -> argparse.ArgumentParser:
     worker.set_defaults(run=_worker)
 
     solve = commands.add_parser("solve", help="plan one window, with no server")
-    solve.add_argument("file", metavar="FILE", help="the window, as JSON; - reads standard input")
+    solve.add_argument("file", metavar="FILE", help="a window in JSON, or order lines in CSV; - reads standard input")
     solve.add_argument("--json", action="store_true", help="print the whole plan as JSON, in place of the table")
     options = solve.add_argument_group("options that override the window's own")
     options.add_argument("--algorithm", choices=get_args(Algorithm))
     options.add_argument("--time-limit", dest="time_limit_s", type=float, metavar="SECONDS")
     options.add_argument("--max-iterations", type=int, metavar="N")
     options.add_argument("--seed", type=int, metavar="N")
+    options.add_argument(
+        "--unknown-bins", choices=get_args(UnknownBins), help="refuse the file, or set those orders aside"
+    )
+    _add_files(solve)
     solve.set_defaults(run=_solve)
 
     commands.add_parser("migrate", help="bring the database to this version's schema").set_defaults(run=_migrate)
     commands.add_parser("openapi", help="print the OpenAPI document").set_defaults(run=_openapi)
     return parser
+
+
+def _add_files(solve: argparse.ArgumentParser) -> None:
+    files = solve.add_argument_group("the warehouse")
+    files.add_argument("--warehouse", metavar="JSON", help="the layout and the fleet; needed for order lines in CSV")
+    files.add_argument("--bins", metavar="CSV", help="the bins' locations")
+    files.add_argument("--items", metavar="CSV", help="the items' volumes, weights and bins")
+    csv = solve.add_argument_group("for CSV files that do not decide these themselves")
+    csv.add_argument("--charset", metavar="NAME", help="the encoding, such as gb18030")
+    csv.add_argument("--separator", choices=("comma", "semicolon", "tab", "bar"))
+    csv.add_argument("--decimal", choices=("point", "comma"))
+    csv.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
+    for flag, file in (("--column", "order lines"), ("--bins-column", "bins"), ("--items-column", "items")):
+        csv.add_argument(flag, action="append", default=[], metavar="FIELD:HEADER", help=f"name a column of the {file}")
 
 
 def _serve(arguments: argparse.Namespace, settings: Settings) -> None:

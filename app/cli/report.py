@@ -49,12 +49,15 @@ def _batches(batches: Sequence[dict[str, Any]]) -> Table:
 
 
 def _savings(plan: dict[str, Any]) -> Table:
-    baseline = plan["baseline"]
-    table = _table("", f"Baseline ({baseline['algorithm']})", plan["algorithm"], "Saving")
-    for label, field, unit in (("Distance", "distance_m", "m"), ("Total time", "total_time_s", "s")):
-        theirs, ours = baseline[field], plan["summary"][field]
-        saving = f"{100 * (1 - ours / theirs):.1f} %" if theirs else ""
-        table.add_row(label, f"{theirs:,.1f} {unit}", f"{ours:,.1f} {unit}", saving)
+    rivals = {f"Baseline ({plan['baseline']['algorithm']})": plan["baseline"], "Today's batches": plan.get("current")}
+    table = _table("", "Theirs", "Pickwave", "Saving")
+    for name, rival in rivals.items():
+        for label, field, unit in (
+            (("distance", "distance_m", "m"), ("total time", "total_time_s", "s")) if rival else ()
+        ):
+            theirs, ours = rival[field], plan["summary"][field]
+            saving = f"{100 * (1 - ours / theirs):.1f} %" if theirs else ""
+            table.add_row(f"{name}, {label}", f"{theirs:,.1f} {unit}", f"{ours:,.1f} {unit}", saving)
     return table
 
 

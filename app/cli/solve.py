@@ -3,38 +3,24 @@
 import argparse
 import signal
 import sys
-from pathlib import Path
 from threading import Event
 
 from pydantic_core import to_json
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from app.cli.inputs import read_window
 from app.cli.report import print_plan
-from app.errors import SetupError
-from app.intake.json_text import parse_json
-from app.intake.window import check_window
-from app.schemas.window import Options, Window
+from app.schemas.window import Window
 from app.settings import Settings
 
 
 def solve(arguments: argparse.Namespace, settings: Settings) -> None:
-    data = parse_json(_read(arguments.file), settings)
-    overrides = {name: value for name in Options.model_fields if (value := getattr(arguments, name)) is not None}
-    if overrides and isinstance(data, dict) and isinstance(data.get("options") or {}, dict):
-        data["options"] = (data.get("options") or {}) | overrides
-    plan = _plan_with_progress_bar(check_window(data, settings))
+    plan = _plan_with_progress_bar(read_window(arguments, settings))
     if arguments.json:
         sys.stdout.buffer.write(to_json(plan) + b"\n")
     else:
         print_plan(plan, Console(markup=False, emoji=False, highlight=False))
-
-
-def _read(file: str) -> bytes:
-    try:
-        return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
-    except OSError as error:
-        raise SetupError(f"{file} cannot be read: {error.strerror}.") from None
 
 
 def _plan_with_progress_bar(window: Window) -> dict[str, object]:

@@ -36,6 +36,8 @@ jobs = Table(
     Column("id", String(36), nullable=False, unique=True),
     Column("status", String(16), nullable=False),
     Column("window_id", Text),
+    Column("warehouse_id", Text),
+    Column("source", JSON(none_as_null=True)),
     Column("orders", Integer, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("started_at", Double),
@@ -64,6 +66,20 @@ documents = Table(
     Column("job_id", String(36), ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
     Column("kind", String(16), primary_key=True),
     Column("body", LargeBinary, nullable=False),
+)
+
+# The lists are gzipped JSON. `revision` changes with every write.
+warehouses = Table(
+    "warehouses",
+    metadata,
+    Column("id", String(100), primary_key=True),
+    Column("revision", String(32), nullable=False),
+    Column("updated_at", Double, nullable=False),
+    Column("head", JSON, nullable=False),
+    Column("bin_count", Integer, nullable=False),
+    Column("item_count", Integer, nullable=False),
+    Column("bins", LargeBinary, nullable=False),
+    Column("items", LargeBinary, nullable=False),
 )
 
 # Running sums for the metrics, which outlast the jobs that they count.

@@ -1,10 +1,12 @@
 """Collect what is wrong with an input, so that one answer names all of it."""
 
 import json
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, NoReturn
 
 from app.errors import InvalidInputError
+from app.intake.labels import Labels
+from app.schemas.fields import Context
 from app.schemas.problem import Fault
 from app.settings import Settings, variable
 
@@ -25,24 +27,48 @@ def printable(text: str, longest: int = LONGEST_QUOTE) -> str:
     return shown + "…" if len(text) > longest else shown
 
 
+def refuse(detail: str, **place: Any) -> NoReturn:
+    """Raise the one fault after which nothing more can be read."""
+    raise InvalidInputError([Fault(detail=detail, **place)]) from None
+
+
+class Spot(NamedTuple):
+    """A place in the input: in words, and for a program."""
+
+    words: str
+    pointer: str | None = None
+    row: int | None = None
+    parameter: str | None = None
+
+
+def in_json(path: Path) -> Spot:
+    steps = [step if isinstance(step, int) else printable(step) for step in path]
+    words = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps).removeprefix(".")
+    return Spot(words or "The body", "".join("/" + str(s).replace("~", "~0").replace("/", "~1") for s in steps))
+
+
 class Faults:
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
+    def __init__(self, settings: Settings, locate: Callable[[Path], Spot] = in_json) -> None:
+        self.settings, self._locate = settings, locate
+        self.context = Context(settings.max_text_length)
         self._found: list[Fault] = []
 
-    def __len__(self) -> int:
-        return len(self._found)
+    def read_aisles_by(self, labels: Labels) -> None:
+        self.context.aisle_number = labels.aisle if labels.layout.aisle_names else None
 
     def add(self, path: Path, complaint: str, order_id: str | None = None) -> None:
         """Note that the value at `path` …`complaint`. Past `MOST_FAULTS`, reading stops."""
+        self.add_at(self._locate(path), complaint, order_id)
+
+    def add_at(self, spot: Spot, complaint: str, order_id: str | None = None) -> None:
         if len(self._found) == MOST_FAULTS:
-            raise InvalidInputError(self._found, more=True)
-        steps = [step if isinstance(step, int) else printable(step) for step in path]
-        place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps).removeprefix(".")
+            self.raise_any(more=True)
         owner = "" if order_id is None else f" (order {quote(order_id)})"
-        pointer = "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
+        if order_id is not None and len(order_id) > self.settings.max_text_length:
+            order_id = None
+        detail = f"{spot.words}{owner} {complaint}"
         self._found.append(
-            Fault(detail=f"{place or 'The body'}{owner} {complaint}", pointer=pointer, order_id=order_id)
+            Fault(detail=detail, pointer=spot.pointer, row=spot.row, parameter=spot.parameter, order_id=order_id)
         )
 
     def within_limit(self, path: Path, value: float, setting: str, what: str) -> bool:
@@ -51,6 +77,6 @@ class Faults:
             self.add(path, f"has {value:,.15g} {what}, above the limit of {limit:,.15g} ({variable(setting)}).")
         return value <= limit
 
-    def raise_any(self) -> None:
+    def raise_any(self, more: bool = False) -> None:
         if self._found:
-            raise InvalidInputError(self._found)
+            raise InvalidInputError(sorted(self._found, key=lambda fault: fault.row or 0), more)

@@ -6,10 +6,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from app.errors import InvalidInputError
-from app.intake.faults import quote
+from app.intake.faults import quote, refuse
 from app.schemas.fields import ObjectWithRepeats, WrittenFloat, WrittenInt
-from app.schemas.problem import Fault
 from app.settings import Settings
 
 PIECE_BYTES = 1 << 20
@@ -56,7 +54,7 @@ def _check_structure(text: bytes, settings: Settings) -> None:
 
 
 def _refuse(detail: str) -> NoReturn:
-    raise InvalidInputError([Fault(detail=detail, pointer="")]) from None
+    refuse(detail, pointer="")
 
 
 def _to_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

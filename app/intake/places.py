@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
-from app.intake.faults import Path, quote
-from app.schemas.window import Fleet, Layout, Line, Side
+from app.schemas.window import Layout, Line, Location, Side
 
 _NUMBERS = r"{0}".join([r"\s*(\d{{1,6}})\s*"] * 5) + r"(?:{0}\s*(\d{{1,15}}(?:\.\d+)?)\s*)?"
 _CODES = [re.compile(_NUMBERS.format("-"), re.ASCII), re.compile(rf"\s*\[{_NUMBERS.format(',')}\]\s*", re.ASCII)]
@@ -19,6 +18,23 @@ class Place(NamedTuple):
     level: int | None
     slot: int
 
+    @classmethod
+    def at(cls, location: Location) -> Self:
+        return cls(location.block or 1, location.aisle, location.side, location.level, location.slot)
+
+    @classmethod
+    def of(cls, fields: dict[str, Any]) -> Self:
+        return cls(fields.get("block", 1), fields["aisle"], fields.get("side"), fields.get("level"), fields["slot"])
+
+    @property
+    def location(self) -> Location:
+        return Location.model_construct(**{name: value for name, value in self._asdict().items() if value is not None})
+
+    @property
+    def stop(self) -> tuple[int, int, int]:
+        """Where the AGV stands."""
+        return self.block, self.aisle, self.slot
+
 
 class Stock(NamedTuple):
     """What is known of a line's item, once its bin has been read."""
@@ -30,39 +46,30 @@ class Stock(NamedTuple):
 
 def stock_of(line: Line) -> Stock | None:
     """Return None where the line has neither a location nor a bin that can be read."""
-    if at := line.location:
-        return Stock(Place(at.block or 1, at.aisle, at.side, at.level, at.slot), line.unit_volume, line.unit_weight)
-    code = next(filter(None, (pattern.fullmatch(line.bin or "") for pattern in _CODES)), None)
+    if line.location:
+        return Stock(Place.at(line.location), line.unit_volume, line.unit_weight)
+    code = read_code(line.bin or "")
+    return code and Stock(
+        code.place, code.unit_volume if line.unit_volume is None else line.unit_volume, line.unit_weight
+    )
+
+
+def read_code(name: str) -> Stock | None:
+    """Read the paper's code: block, aisle, side, level, slot, and perhaps the unit volume."""
+    code = next(filter(None, (pattern.fullmatch(name) for pattern in _CODES)), None)
     if code is None or int(code[3]) not in _SIDES:
         return None
     block, aisle, side, level, slot = map(int, code.groups()[:5])
-    volume = float(code[6]) if line.unit_volume is None and code[6] else line.unit_volume
-    return Stock(Place(block, aisle, _SIDES[side], level, slot), volume, line.unit_weight)
+    return Stock(Place(block, aisle, _SIDES[side], level, slot), float(code[6]) if code[6] else None, None)
 
 
-def line_faults(line: Line, layout: Layout | None, fleet: Fleet | None) -> Iterator[tuple[Path, str]]:
-    """Yield each fault's place in the line, and its wording. A layout or fleet that is itself at fault is None."""
-    stock = stock_of(line)
-    if line.location and line.bin:
-        yield ("bin",), "stands beside a location. Give one of the two."
-    if stock is None:
-        if line.bin:
-            yield ("bin",), f"is {quote(line.bin)}, which is no code like 1-3-1-2-10 (block-aisle-side-level-slot)."
-        else:
-            yield ("location",), "is missing. Give a location or a bin."
-        return
-    if layout and line.location and line.location.block is None and len(layout.blocks) > 1:
-        yield ("location", "block"), f"is missing, and the layout has {len(layout.blocks)} blocks."
-    elif layout:
-        for field, value, bounds in outside(stock.place, layout):
-            if line.location:
-                yield ("location", field), f"is {value}, outside the layout: {bounds}."
-            else:
-                yield ("bin",), f"is {quote(line.bin)}, whose {field} {value} is outside the layout: {bounds}."
-    if fleet and fleet.max_volume and stock.unit_volume is None:
-        yield ("unit_volume",), "is missing, and the fleet has a max_volume."
-    if fleet and fleet.max_weight and stock.unit_weight is None:
-        yield ("unit_weight",), "is missing, and the fleet has a max_weight."
+def location_faults(location: Location, layout: Layout) -> Iterator[tuple[str, str]]:
+    """Yield each faulty field, with its wording."""
+    if location.block is None and len(layout.blocks) > 1:
+        yield "block", f"is missing, and the layout has {len(layout.blocks)} blocks."
+    else:
+        for field, value, bounds in outside(Place.at(location), layout):
+            yield field, f"is {value}, outside the layout: {bounds}."
 
 
 def outside(place: Place, layout: Layout) -> Iterator[tuple[str, int, str]]:

@@ -23,6 +23,7 @@ _REQUIREMENTS = {
     "float_parsing": "a number",
     "finite_number": "a finite number",
     "literal_error": "{expected}",
+    "label": "a number or one of layout.aisle_names",
     "enum": "{expected}",
     "greater_than": "above {gt:,.15g}",
     "greater_than_equal": "at least {ge:,.15g}",
@@ -34,7 +35,7 @@ _REQUIREMENTS = {
 def validate(model: type[Model], data: Any, path: Path, faults: Faults, order_id: str | None = None) -> Model | None:
     """Return the model, or None after adding to `faults`."""
     try:
-        return model.model_validate(data, context=faults.settings)
+        return model.model_validate(data, context=faults.context)
     except ValidationError as error:
         for found in islice(error.errors(include_url=False), MOST_FAULTS + 1):
             place = (*found["loc"], found["ctx"]["key"]) if found["type"] == "repeated" else found["loc"]

@@ -1,106 +1,87 @@
-"""Check a posted window, and name every fault in it.
+"""Check a posted window, name every fault in it, and make it independent of its warehouse."""
 
-Orders are checked one at a time: a huge window then never holds the interpreter for long, and one with a
-million faults is refused after the first hundred.
-"""
-
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
-from app.intake.faults import Faults, Path
-from app.intake.places import line_faults
-from app.intake.shape import Model, validate
-from app.schemas.fields import Name, ObjectWithRepeats
-from app.schemas.window import Fleet, Layout, Line, Options, Order, Window
+from app.intake.catalogue import Catalogue
+from app.intake.faults import Faults, quote
+from app.intake.orders import check_orders
+from app.intake.shape import validate
+from app.intake.site import check_fleet, check_layout, check_pattern, check_timezone, sound
+from app.intake.warehouse import NAME, check_bins, check_items
+from app.schemas.fields import never_null
+from app.schemas.window import Fleet, Item, Options, Window
 from app.settings import Settings
+from app.warehouses.warehouse import Warehouse, as_json
 
-_NAME = TypeAdapter(Name)
+FindWarehouse = Callable[[str], Warehouse | None]
 
 
-def check_window(data: Any, settings: Settings) -> Window:
+def check_window(data: Any, settings: Settings, find_warehouse: FindWarehouse = lambda _: None) -> Window:
     """Return the window, or raise `InvalidInputError`. The orders in `data` are used up."""
-    faults = Faults(settings)
-    if not isinstance(data, dict) or isinstance(data, ObjectWithRepeats):
+    faults, warehouse = Faults(settings), None
+    if isinstance(data, dict) and data.get("warehouse_id") is not None:
+        try:
+            warehouse = find_warehouse(NAME.validate_python(data["warehouse_id"], context=faults.context))
+        except ValidationError:
+            warehouse = None
+        if warehouse is None:
+            faults.add(("warehouse_id",), f"is {quote(data['warehouse_id'])}, and there is no such warehouse.")
+            faults.raise_any()
+    return check_window_with(data, warehouse, faults)
+
+
+def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) -> Window:
+    if type(data) is not dict:
         validate(Window, data, (), faults)
         faults.raise_any()
-    entries = data["orders"] if isinstance(data.get("orders"), list) else None
-    window = validate(Window, data if entries is None else data | {"orders": []}, (), faults)
+    if warehouse:
+        data = _in_warehouse(data, warehouse, faults)
+    kinds = {"orders": list, "bins": dict, "items": dict}
+    long = {name: data[name] for name, kind in kinds.items() if isinstance(data.get(name), kind)}
+    window = validate(Window, data | {name: kinds[name]() for name in long}, (), faults)
 
-    layout, fleet = _sound(Layout, data.get("layout") or {}), _sound(Fleet, data.get("fleet"))
-    if layout:
-        check_layout(layout, faults)
-    if fleet:
-        check_fleet(fleet, faults)
-    if options := _sound(Options, data.get("options")):
-        faults.within_limit(("options", "time_limit_s"), options.time_limit_s or 0, "max_time_limit_s", "seconds")
-    orders = _check_orders(entries or [], layout, fleet, faults)
+    labels, fleet = check_layout(data.get("layout"), faults), check_fleet(data.get("fleet"), faults)
+    check_timezone(data.get("timezone"), faults)
+    options = check_options(data.get("options"), faults)
+    bins, items = check_bins(long.get("bins", {}), labels, faults), check_items(long.get("items", {}), faults)
+    catalogue = Catalogue(
+        layout=labels.layout if labels else None,
+        fleet=fleet,
+        bins=[names for names in (bins, warehouse and warehouse.bins) if names and names.entries],
+        pattern=check_pattern(data.get("bin_pattern"), labels, faults),
+        items=[names for names in (items, warehouse and warehouse.items) if names and names.entries],
+        sets_unknown_aside=options is not None and options.unknown_bins == "unassign",
+    )
+    orders = check_orders("orders", long.get("orders", []), catalogue, faults)
     faults.raise_any()
     assert window is not None
     window.orders = orders
+    if listed := {name: place.location for name, place in bins.entries.items()} | catalogue.names_like_codes():
+        window.bins = listed
+    if items.entries:
+        window.items = {sku: Item.model_validate(facts) for sku, facts in as_json(items).items()}
     return window
 
 
-def check_layout(layout: Layout, faults: Faults) -> None:
-    faults.within_limit(("layout", "aisles"), layout.aisles, "max_aisles", "aisles")
-    faults.within_limit(("layout", "blocks"), len(layout.blocks), "max_blocks", "blocks")
-    for index, slots in enumerate(layout.blocks):
-        faults.within_limit(("layout", "blocks", index), slots, "max_slots", "slots")
-    if layout.depot.cross_aisle > len(layout.blocks):
-        faults.add(
-            ("layout", "depot", "cross_aisle"),
-            f"is outside the layout: cross aisles run from 0 to {len(layout.blocks)}.",
-        )
-    for index, aisle in enumerate(layout.depot.aisles):
-        if aisle > layout.aisles:
-            faults.add(
-                ("layout", "depot", "aisles", index),
-                f"is {aisle}, outside the layout: aisles run from 1 to {layout.aisles}.",
-            )
+def check_options(data: Any, faults: Faults) -> Options | None:
+    options = sound(Options, data or {}, faults)
+    if options:
+        faults.within_limit(("options", "time_limit_s"), options.time_limit_s or 0, "max_time_limit_s", "seconds")
+    return options
 
 
-def check_fleet(fleet: Fleet, faults: Faults) -> None:
-    faults.within_limit(("fleet", "agvs"), fleet.agvs, "max_agvs", "AGVs")
-    if not (fleet.max_volume or fleet.max_weight or fleet.max_totes):
-        faults.add(("fleet",), "needs one of max_volume, max_weight and max_totes.")
-
-
-def _sound(model: type[Model], data: Any) -> Model | None:
-    """Return a part that has no fault of its own, so that what depends on it can still be checked."""
-    with suppress(ValidationError):
-        return model.model_validate(data)
-    return None
-
-
-def _lines_in(entry: Any) -> list[Any]:
-    lines = entry.get("lines") if isinstance(entry, dict) else None
-    return lines if isinstance(lines, list) else []
-
-
-def _id_in(entry: Any, settings: Settings) -> str | None:
-    with suppress(ValidationError):
-        return _NAME.validate_python(entry.get("id") if isinstance(entry, dict) else None, context=settings)
-    return None
-
-
-def _check_orders(entries: list[Any], layout: Layout | None, fleet: Fleet | None, faults: Faults) -> list[Order]:
-    if not (
-        faults.within_limit(("orders",), len(entries), "max_orders", "orders")
-        and faults.within_limit(("orders",), sum(len(_lines_in(entry)) for entry in entries), "max_lines", "lines")
-    ):
-        return []
-    orders, first_use = [], dict[str, int]()
-    for index, entry in enumerate(entries):
-        path: Path = ("orders", index)
-        order_id = _id_in(entry, faults.settings)
-        if order_id is not None and first_use.setdefault(order_id, index) != index:
-            faults.add((*path, "id"), f"repeats the id of orders[{first_use[order_id]}]. Ids must be unique.", order_id)
-        order = validate(Order, entry, path, faults, order_id)
-        for number, line in enumerate(order.lines if order else (_sound(Line, line) for line in _lines_in(entry))):
-            for place, wording in line_faults(line, layout, fleet) if line else ():
-                faults.add((*path, "lines", number, *place), wording, order_id)
-        if order:
-            orders.append(order)
-        entries[index] = None
-    return orders
+def _in_warehouse(data: dict[str, Any], warehouse: Warehouse, faults: Faults) -> dict[str, Any]:
+    if data.get("layout") is not None:
+        faults.add(("layout",), "stands beside a warehouse, which has its own. Give one of the two.")
+    stored = warehouse.head.model_dump(exclude_unset=True)
+    merged = stored | {
+        name: value for name, value in data.items() if name != "layout" and (value is not None or name not in stored)
+    }
+    if type(data.get("fleet")) is dict:
+        # A null lifts a limit. For any other field, it leaves the warehouse's value.
+        overrides = {k: v for k, v in data["fleet"].items() if v is not None or k not in never_null(Fleet)}
+        merged["fleet"] = (stored.get("fleet") or {}) | overrides
+    return merged

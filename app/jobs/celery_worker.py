@@ -75,7 +75,7 @@ class _Process:
         self.runner = JobRunner(queue, uuid.uuid4().hex, settings.max_time_limit_s, leaving)
         Thread(target=self._follow_parent, args=(leaving,), daemon=True).start()
         if current_process().index == 0:
-            # With these, jobs are recovered and run while no server is up. The parent forks, so it must have no threads.
+            # Jobs are then recovered and run while no server is up. The parent forks, so it must have no threads.
             dispatcher = BrokerDispatcher(settings, queue)
             dispatcher.start()
             Sweeper(queue, settings.retention_days, dispatcher.wake).start()

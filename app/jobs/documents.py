@@ -11,8 +11,8 @@ from app.schemas.window import Order, Window
 
 
 def pack_window(window: Window) -> bytes:
-    """Keep just the fields that were sent."""
-    head = window.model_dump(exclude_unset=True, exclude={"orders"})
+    """Keep just the fields that were sent or filled in. They need the warehouse no more."""
+    head = window.model_dump(exclude_unset=True, exclude={"orders", "warehouse_id"})
     return _pack(head, "orders", (order.model_dump_json(exclude_unset=True).encode() for order in window.orders))
 
 

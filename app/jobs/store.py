@@ -12,6 +12,7 @@ from app.errors import ConflictError, InvalidInputError, NotFoundError, QueueFul
 from app.jobs import tally
 from app.jobs.documents import pack_window
 from app.jobs.queue import UNHELD
+from app.schemas.csv import CsvSource
 from app.schemas.job import UNFINISHED, Job, JobPage, JobStatus
 from app.schemas.problem import Fault
 from app.schemas.window import Window
@@ -24,6 +25,13 @@ class Ticket(NamedTuple):
 
     key: str
     digest: str
+
+
+class Posting(NamedTuple):
+    """What a new job is made of."""
+
+    window: Window
+    source: CsvSource | None = None
 
 
 def _to_job(row: Row[Any]) -> Job:
@@ -51,9 +59,17 @@ class JobStore:
             self._check_room(queued + 1)
         return earlier
 
-    def create(self, window: Window, ticket: Ticket | None = None) -> Job:
+    def create(self, posting: Posting, ticket: Ticket | None = None) -> Job:
+        window = posting.window
         job_id, body = str(uuid.uuid4()), pack_window(window)
-        values = {"id": job_id, "status": JobStatus.QUEUED, "window_id": window.window_id, "orders": len(window.orders)}
+        values = {
+            "id": job_id,
+            "status": JobStatus.QUEUED,
+            "window_id": window.window_id,
+            "warehouse_id": window.warehouse_id,
+            "source": posting.source and posting.source.model_dump(),
+            "orders": len(window.orders),
+        }
         if ticket:
             values |= {"idempotency_key": ticket.key, "request_digest": ticket.digest}
         try:

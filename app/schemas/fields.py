@@ -1,10 +1,12 @@
 """The rules that all input shares: no unknown field, no silent conversion, and null for the default."""
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, WithJsonSchema, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError
 
 _UNSTORABLE = re.compile(r"[\0\ud800-\udfff]")
@@ -26,6 +28,14 @@ class ObjectWithRepeats(dict[str, Any]):
     """A JSON object that names a key twice. Which value was meant cannot be known."""
 
     repeated: str
+
+
+@dataclass
+class Context:
+    """What checking an input needs beyond its model. A stored document is read with none."""
+
+    max_text_length: int
+    aisle_number: Callable[[str], int] | None = None
 
 
 def _as_text(value: Any, info: ValidationInfo) -> Any:
@@ -50,12 +60,27 @@ def _as_name(value: Any, info: ValidationInfo) -> Any:
     return _as_text(value, info)
 
 
+def _as_aisle(value: Any, info: ValidationInfo) -> Any:
+    if not (isinstance(value, str) and info.context and info.context.aisle_number):
+        return value
+    try:
+        return info.context.aisle_number(value)
+    except ValueError:
+        raise PydanticCustomError("label", "a number or one of layout.aisle_names") from None
+
+
+Aisle = Annotated[
+    int,
+    Field(ge=1, le=1_000_000),
+    BeforeValidator(_as_aisle),
+    WithJsonSchema({"anyOf": [{"type": "integer", "minimum": 1}, {"type": "string"}]}),
+]
 Text = Annotated[str, BeforeValidator(_as_text)]
 Name = Annotated[str, BeforeValidator(_as_name), WithJsonSchema({"type": "string", "minLength": 1})]
 
 
 @cache
-def _never_null(model: type[BaseModel]) -> frozenset[str]:
+def never_null(model: type[BaseModel]) -> frozenset[str]:
     return frozenset(name for name, field in model.model_fields.items() if field.default is not None)
 
 
@@ -68,5 +93,5 @@ class Input(BaseModel):
         if isinstance(data, ObjectWithRepeats):
             raise PydanticCustomError("repeated", "is given twice", {"key": data.repeated})
         if isinstance(data, dict) and None in data.values():
-            return {key: value for key, value in data.items() if value is not None or key not in _never_null(cls)}
+            return {key: value for key, value in data.items() if value is not None or key not in never_null(cls)}
         return data

@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from app.schemas.csv import CsvSource
 from app.schemas.plan import Summary
 
 
@@ -44,6 +45,8 @@ class Job(BaseModel):
     id: str = Field(description="The job's id, for its routes.")
     status: JobStatus = Field(description="`succeeded`, `failed` and `cancelled` are final.")
     window_id: str | None = Field(description="The window's own name.")
+    warehouse_id: str | None = Field(description="The stored warehouse that the window was read with.")
+    source: CsvSource | None = Field(description="For a window in CSV: how it was read.")
     orders: int = Field(description="The number of orders in the window.")
     created_at: datetime = Field(description="When the window was stored, in UTC.")
     started_at: datetime | None = Field(description="When the latest attempt began, in UTC.")

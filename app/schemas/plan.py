@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from app.schemas.window import Algorithm, Location
+from app.schemas.window import Algorithm, Side
 
 
 class Point(BaseModel):
@@ -12,6 +12,16 @@ class Point(BaseModel):
 
     x: float = Field(description="Metres right of aisle 1's centre line.")
     y: float = Field(description="Metres behind the front cross aisle's centre line.")
+
+
+class Place(BaseModel):
+    """A place in the racks. Numbers count from 1."""
+
+    block: int = Field(description="From the front.")
+    aisle: int = Field(description="From the left.")
+    side: Side | None = Field(None, description="The side of the aisle, where it is known.")
+    level: int | None = Field(None, description="From the floor, where it is known.")
+    slot: int = Field(description="From the front of the block.")
 
 
 class Pick(BaseModel):
@@ -23,7 +33,7 @@ class Pick(BaseModel):
     bin: str | None = Field(None, description="The line's bin, if it has one.")
     quantity: float = Field(description="Units to pick.")
     tote: int = Field(description="The order's first tote position on the AGV, from 1.")
-    location: Location = Field(description="Where the item lies.")
+    location: Place = Field(description="Where the item lies.")
     path_index: int = Field(description="The index in the batch's `path` at which the AGV stands.")
     start_s: float = Field(description="When the pick starts, in seconds from the window's start.")
     end_s: float = Field(description="When the pick ends, in seconds from the window's start.")
@@ -70,6 +80,14 @@ class Baseline(BaseModel):
     total_time_s: float = Field(description="The sum of the batches' durations, in seconds.")
 
 
+class Current(BaseModel):
+    """What the planned orders cost in their `current_batch`es, on the shortest routes and whatever they weigh."""
+
+    batches: int = Field(description="The number of trips. An order with no `current_batch` is one of its own.")
+    distance_m: float = Field(description="Metres driven by all AGVs.")
+    total_time_s: float = Field(description="The sum of the trips' durations, in seconds.")
+
+
 class Stage(BaseModel):
     """What one stage of the algorithm reached."""
 
@@ -82,7 +100,7 @@ class Unassigned(BaseModel):
     """An order that is in no batch."""
 
     order_id: str = Field(description="The order.")
-    reason: Literal["oversize", "nothing_to_pick"] = Field(description="Why, for a program.")
+    reason: Literal["oversize", "nothing_to_pick", "unknown_bin"] = Field(description="Why, for a program.")
     detail: str = Field(description="Why, for a person.")
 
 
@@ -93,6 +111,7 @@ class Plan(BaseModel):
     algorithm: Algorithm = Field(description="The algorithm that made the plan.")
     summary: Summary = Field(description="The totals.")
     baseline: Baseline = Field(description="What to compare the totals with.")
+    current: Current | None = Field(None, description="Today's cost, where orders have a `current_batch`.")
     stages: list[Stage] = Field(description="What each stage gained.")
     batches: list[Batch] = Field(description="The trips, in the order in which they start.")
     unassigned: list[Unassigned] = Field(description="The orders that could not be planned.")

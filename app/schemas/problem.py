@@ -8,6 +8,7 @@ class Fault(BaseModel):
 
     detail: str = Field(description="What is wrong, where, and what to change.")
     pointer: str | None = Field(None, description="The place in the JSON body, as a JSON pointer (RFC 6901).")
+    row: int | None = Field(None, description="The line of the CSV body, from 1, title and header included.")
     parameter: str | None = Field(None, description="The query parameter or header at fault.")
     order_id: str | None = Field(None, description="The order in which the fault lies.")
 

@@ -4,15 +4,26 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.schemas.fields import Input, Name, Text
+from app.schemas.fields import Aisle, Input, Name, Text
 
 Algorithm = Literal["cwdp-bsa-plus", "cwdp-bsa", "fcfs-s-shape", "cwdp-s-shape", "fcfs-bsa"]
+UnknownBins = Literal["refuse", "unassign"]
 Side = Literal["left", "right"]
 Count = Annotated[int, Field(ge=1, le=1_000_000)]
 Seconds = Annotated[float, Field(ge=0, le=86_400)]
 Coordinate = Annotated[float, Field(ge=-100_000, le=100_000)]
 Limit = Annotated[float, Field(ge=1e-9, le=1e15)]
 Amount = Annotated[float, Field(ge=0, le=1e15)]
+TimeZone = Annotated[
+    Text | None, Field(description="The zone of times that have no offset, and of the plan's, such as `Europe/Berlin`.")
+]
+BinPattern = Annotated[
+    Text | None,
+    Field(
+        description="Reads the bin names that `bins` lacks, such as `A-{aisle}-{slot}-{level}`. It may also hold "
+        "`{block}`, `{side}` and `{any}`. `{aisle:2}` takes just two characters."
+    ),
+]
 
 
 class Depot(Input):
@@ -35,6 +46,15 @@ class Layout(Input):
     aisle_pitch_m: float = Field(3.5, ge=0.001, le=1_000, description="Metres between the centres of two aisles.")
     slot_length_m: float = Field(1, ge=0.001, le=1_000, description="Metres of aisle that a slot takes.")
     cross_aisle_width_m: float = Field(2, ge=0, le=1_000, description="The width of a cross aisle, in metres.")
+    aisle_names: list[Name] | None = Field(None, description="The aisles' own labels, from the left.")
+    slot_labels: Literal["positions", "odd_left", "odd_right"] = Field(
+        "positions",
+        description="How CSV files and bin names number the slots: by position, or like houses, with the odd "
+        "numbers on one side. A JSON location always holds the position.",
+    )
+    slot_labels_run_on: bool = Field(
+        False, description="Whether those numbers run on through the blocks, and do not start at 1 in each."
+    )
     depot: Depot = Field(default_factory=Depot, description="Default: where aisle 1 meets the front cross aisle.")
 
 
@@ -56,10 +76,18 @@ class Location(Input):
     """A place in the racks. Numbers count from 1."""
 
     block: Count | None = Field(None, description="From the front. May be left out in a layout of one block.")
-    aisle: Count = Field(description="From the left.")
+    aisle: Aisle = Field(description="A number from the left or, as text, one of `layout.aisle_names`.")
     side: Side | None = Field(None, description="The side of the aisle. It is echoed, and changes no route.")
     level: Count | None = Field(None, description="From the floor. It is echoed, and changes no route.")
     slot: Count = Field(description="From the front of the block.")
+
+
+class Item(Input):
+    """What a line of this SKU has, unless it gives its own."""
+
+    unit_volume: Amount | None = Field(None, description="One unit's volume, in the unit of `max_volume`.")
+    unit_weight: Amount | None = Field(None, description="One unit's weight, in the unit of `max_weight`.")
+    bin: Name | None = Field(None, description="The bin from which it is picked.")
 
 
 class Line(Input):
@@ -72,8 +100,9 @@ class Line(Input):
     location: Location | None = Field(None, description="Where the item lies.")
     bin: Name | None = Field(
         None,
-        description="In place of `location`: the code `block-aisle-side-level-slot`, such as `1-3-1-2-10` or "
-        "`[1,3,1,2,10]`, with side 1 on the left. A sixth number is the unit volume, where the line gives none.",
+        description="In place of `location`: a name that `bins` or `bin_pattern` knows, or else the code "
+        "`block-aisle-side-level-slot`, such as `1-3-1-2-10` or `[1,3,1,2,10]`, with side 1 on the left. A sixth "
+        "number is the unit volume, where the line gives none.",
     )
 
 
@@ -82,6 +111,7 @@ class Order(Input):
 
     id: Name = Field(description="Unique in the window. A JSON number is taken as its digits.")
     totes: Count = Field(1, description="The totes that the order takes on the AGV.")
+    current_batch: Name | None = Field(None, description="The batch that the WMS gives it today, to compare with.")
     lines: list[Line] = Field(description="What to pick.")
 
 
@@ -96,13 +126,21 @@ class Options(Input):
         None, ge=0, le=10**12, description="The search's length. With no `time_limit_s`, the plan is reproducible."
     )
     seed: int = Field(0, ge=0, lt=2**63, description="Seeds the search's random choices.")
+    unknown_bins: UnknownBins = Field(
+        "refuse", description="`unassign` sets aside the orders with an unknown or missing bin, and plans the rest."
+    )
 
 
 class Window(Input):
     """The orders to plan together, with the floor and the fleet."""
 
     window_id: Text | None = Field(None, description="Your own name for the window. It need not be unique.")
-    layout: Layout = Field(default_factory=Layout, description="The floor.")
-    fleet: Fleet = Field(description="The AGVs.")
+    warehouse_id: Name | None = Field(None, description="A stored warehouse, which gives the next six fields.")
+    layout: Layout = Field(default_factory=Layout, description="The floor. It may not stand beside `warehouse_id`.")
+    fleet: Fleet = Field(default_factory=Fleet, description="The AGVs. Each field overrides the warehouse's.")
+    timezone: TimeZone = None
+    bin_pattern: BinPattern = None
+    bins: dict[Name, Location] | None = Field(None, description="Bins' locations by name, before the warehouse's.")
+    items: dict[Name, Item] | None = Field(None, description="Items' facts by SKU, before the warehouse's.")
     orders: list[Order] = Field(description="The orders, in the order of their arrival.")
     options: Options = Field(default_factory=Options, description="The algorithm and its budget.")

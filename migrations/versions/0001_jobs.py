@@ -1,4 +1,4 @@
-"""Jobs, with their windows and plans, and the totals for the metrics."""
+"""Jobs with their windows and plans, warehouses, and the totals for the metrics."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -14,6 +14,8 @@ def upgrade() -> None:
         sa.Column("id", sa.String(36), nullable=False, unique=True),
         sa.Column("status", sa.String(16), nullable=False),
         sa.Column("window_id", sa.Text),
+        sa.Column("warehouse_id", sa.Text),
+        sa.Column("source", sa.JSON),
         sa.Column("orders", sa.Integer, nullable=False),
         sa.Column("created_at", sa.Double, nullable=False),
         sa.Column("started_at", sa.Double),
@@ -44,4 +46,15 @@ def upgrade() -> None:
         "totals",
         sa.Column("name", sa.String(64), primary_key=True),
         sa.Column("value", sa.Double, nullable=False),
+    )
+    op.create_table(
+        "warehouses",
+        sa.Column("id", sa.String(100), primary_key=True),
+        sa.Column("revision", sa.String(32), nullable=False),
+        sa.Column("updated_at", sa.Double, nullable=False),
+        sa.Column("head", sa.JSON, nullable=False),
+        sa.Column("bin_count", sa.Integer, nullable=False),
+        sa.Column("item_count", sa.Integer, nullable=False),
+        sa.Column("bins", sa.LargeBinary, nullable=False),
+        sa.Column("items", sa.LargeBinary, nullable=False),
     )

@@ -33,7 +33,7 @@ def faults_of(window, **settings):
         (line(unit_volume=None), "unit_volume", "the fleet has a max_volume"),
         (line(sku="a\0"), "sku", "NUL"),
         (line(sku="\ud800"), "sku", "valid Unicode"),
-        (line(bin="1-3-1-2-10"), "bin", "Give one of the two"),
+        (line(bin="1-4-1-2-10"), "bin", "Give one of the two"),
         ({"bin": "1-3-3-2-10-1"}, "bin", "no code like"),
         ({"bin": "1-30-1-2-10-1"}, "bin", "whose aisle 30 is outside the layout"),
     ],
@@ -62,7 +62,7 @@ def test_a_fault_in_a_line_is_named_with_its_place_and_order(bad_line, place, wo
         ({"options": {"algorithm": "best"}}, "/options/algorithm", "cwdp-bsa-plus"),
         ({"options": {"time_limit_s": 0}}, "/options/time_limit_s", "above 0"),
         ({"a/b~": 1}, "/a~1b~0", "not a known field"),
-        ({"warehouse_id": "north"}, "/warehouse_id", "not a known field"),
+        ({"warehouse_id": "north"}, "/warehouse_id", "no such warehouse"),
         ({"orders": [{"id": "a", "lines": [], "due_at": "2026-01-01"}]}, "/orders/0/due_at", "not a known field"),
     ],
 )

@@ -1,0 +1,35 @@
+"""An example of each body, for the OpenAPI document. They work in this order, with the warehouse id `north`."""
+
+from typing import Any
+
+JSON_BODIES: dict[str, Any] = {
+    "Window": {
+        "window_id": "wave-1",
+        "fleet": {"agvs": 2, "max_volume": 100},
+        "orders": [
+            {
+                "id": "SO-1",
+                "lines": [
+                    {"sku": "A-17", "quantity": 2, "unit_volume": 6, "location": {"block": 1, "aisle": 3, "slot": 10}}
+                ],
+            },
+            {
+                "id": "SO-2",
+                "lines": [
+                    {"sku": "B-04", "quantity": 1, "unit_volume": 9, "location": {"block": 2, "aisle": 5, "slot": 4}}
+                ],
+            },
+        ],
+    },
+    "Warehouse": {
+        "layout": {"aisles": 12, "blocks": [30]},
+        "fleet": {"agvs": 3, "max_totes": 8},
+        "timezone": "Europe/Berlin",
+        "bin_pattern": "A-{aisle}-{slot}-{level}",
+    },
+}
+CSV_BODIES = {
+    "bins": "bin,block,aisle,side,level,slot\nA-07-21-2,1,7,left,2,21\nRETURNS,1,1,right,1,1\n",
+    "items": "sku,unit_volume,unit_weight,bin\nTEA-1,0.4,0.25,A-07-21-2\n",
+    "lines": "order_id,sku,quantity,bin\nSO-1,TEA-1,2,A-07-21-2\nSO-2,MUG-3,1,A-03-04-1\n",
+}

@@ -1,0 +1,108 @@
+"""Stored warehouses, and their lists."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Path, Query, Request, Response
+
+from app.api.bodies import with_body, with_charset
+from app.api.dependencies import DATA_ROUTE, TheService
+from app.api.openapi import csv_body, json_body
+from app.api.problems import declared
+from app.intake.csv.lists import with_bins, with_items
+from app.intake.json_text import parse_json
+from app.intake.warehouse import check_warehouse
+from app.schemas import warehouse as schema
+from app.schemas.csv import CsvOptions, CsvSource
+from app.service import Service
+from app.settings import Settings
+from app.warehouses.store import no_such_warehouse
+from app.warehouses.warehouse import Warehouse
+
+ID_PATTERN = r"^[^\x00-\x1f/]+$"
+WarehouseId = Annotated[str, Path(max_length=100, pattern=ID_PATTERN, description="Your own name for the warehouse.")]
+Reading = Annotated[CsvOptions, Query()]
+ListReader = Callable[[Warehouse, bytes, CsvOptions, Settings], tuple[Warehouse, CsvSource]]
+_PUTS_A_LIST: dict[str, Any] = {"responses": declared(404, 409, 413, 415)}
+
+router = APIRouter(
+    prefix="/warehouses", tags=["warehouses"], dependencies=DATA_ROUTE, responses=declared(401, 403, 422, 503)
+)
+
+
+@router.get("", summary="List warehouses")
+def list_warehouses(
+    service: TheService,
+    limit: Annotated[int, Query(ge=1, le=1_000, description="The most warehouses on the page.")] = 50,
+    cursor: Annotated[str | None, Query(pattern=ID_PATTERN, description="A page's `next_cursor`.")] = None,
+) -> schema.WarehousePage:
+    """List the warehouses by id, without their bins and items."""
+    return service.warehouses.page(limit, cursor)
+
+
+@router.put(
+    "/{warehouse_id}",
+    summary="Store a warehouse",
+    openapi_extra=json_body(schema.Warehouse),
+    responses=declared(404, 409, 413, 415),
+)
+async def put_warehouse(request: Request, service: TheService, warehouse_id: WarehouseId) -> schema.WarehouseSummary:
+    """Make or replace a warehouse. The lists that the body leaves out are kept."""
+
+    def store(body: bytes) -> schema.WarehouseSummary:
+        data = parse_json(body, service.settings)
+        return service.warehouses.change(
+            warehouse_id, lambda old: check_warehouse(data, warehouse_id, old, service.settings)
+        )
+
+    return await with_body(request, store)
+
+
+@router.get("/{warehouse_id}", summary="Get a warehouse", response_model=schema.Warehouse, responses=declared(404))
+def get_warehouse(service: TheService, warehouse_id: WarehouseId) -> Response:
+    """Get a warehouse with its lists. It can be put again."""
+    return Response(service.warehouses.document(warehouse_id), media_type="application/json")
+
+
+@router.delete("/{warehouse_id}", status_code=204, summary="Delete a warehouse", responses=declared(404))
+def delete_warehouse(service: TheService, warehouse_id: WarehouseId) -> None:
+    """Remove a warehouse. Its jobs stay as they are."""
+    service.warehouses.delete(warehouse_id)
+
+
+@router.put("/{warehouse_id}/bins", summary="Store the bins, from CSV", openapi_extra=csv_body("bins"), **_PUTS_A_LIST)
+async def put_bins(
+    request: Request, service: TheService, warehouse_id: WarehouseId, options: Reading
+) -> schema.WarehouseSummary:
+    """Replace the bins, from the columns `bin`, `block`, `aisle`, `side`, `level` and `slot`."""
+    return await _put_list(request, service, warehouse_id, options, with_bins)
+
+
+@router.put(
+    "/{warehouse_id}/items", summary="Store the items, from CSV", openapi_extra=csv_body("items"), **_PUTS_A_LIST
+)
+async def put_items(
+    request: Request, service: TheService, warehouse_id: WarehouseId, options: Reading
+) -> schema.WarehouseSummary:
+    """Replace the items, from the columns `sku`, `unit_volume`, `unit_weight` and `bin`."""
+    return await _put_list(request, service, warehouse_id, options, with_items)
+
+
+async def _put_list(
+    request: Request, service: Service, warehouse_id: str, options: CsvOptions, read: ListReader
+) -> schema.WarehouseSummary:
+    def store(body: bytes) -> schema.WarehouseSummary:
+        source = None
+
+        def change(present: Warehouse | None) -> Warehouse:
+            nonlocal source
+            if present is None:
+                raise no_such_warehouse()
+            changed, source = read(present, body, with_charset(options, request), service.settings)
+            return changed
+
+        summary = service.warehouses.change(warehouse_id, change)
+        summary.source = source
+        return summary
+
+    return await with_body(request, store)

@@ -1,0 +1,91 @@
+"""The files of `pickwave solve`, read as the API reads its bodies."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from app.errors import InvalidInputError, SetupError
+from app.intake.csv.lines import read_lines
+from app.intake.csv.lists import with_bins, with_items
+from app.intake.faults import Faults, printable
+from app.intake.json_text import parse_json
+from app.intake.warehouse import check_warehouse
+from app.intake.window import check_window, check_window_with
+from app.schemas.csv import CsvOptions, CsvSource
+from app.schemas.window import Options, Window
+from app.settings import Settings
+from app.warehouses.warehouse import Warehouse
+
+
+def read_window(arguments: argparse.Namespace, settings: Settings) -> Window:
+    warehouse, body = _read_warehouse(arguments, settings), _read(arguments.file)
+    options = {name: value for name in Options.model_fields if (value := getattr(arguments, name)) is not None}
+    head: dict[str, Any] = {"options": options} if options else {}
+    if _is_json(arguments.file, body):
+        data = parse_json(body, settings)
+        if type(data) is dict and isinstance(data.get("options") or {}, dict):
+            data |= head | ({"options": (data.get("options") or {}) | options} if options else {})
+        return check_window_with(data, warehouse, Faults(settings)) if warehouse else check_window(data, settings)
+    if warehouse is None:
+        raise SetupError("Order lines in CSV need --warehouse FILE, with the layout and the fleet.")
+    with _faults_in(arguments.file):
+        window, source = read_lines(body, head, warehouse, _csv_options(arguments, arguments.column), settings)
+    _tell(arguments.file, source)
+    return window
+
+
+def _read_warehouse(arguments: argparse.Namespace, settings: Settings) -> Warehouse | None:
+    if arguments.warehouse is None:
+        if arguments.bins or arguments.items:
+            raise SetupError("--bins and --items need --warehouse FILE, with the layout and the fleet.")
+        return None
+    with _faults_in(arguments.warehouse):
+        warehouse = check_warehouse(parse_json(_read(arguments.warehouse), settings), None, None, settings)
+    for file, columns, read in (
+        (arguments.bins, arguments.bins_column, with_bins),
+        (arguments.items, arguments.items_column, with_items),
+    ):
+        if file:
+            with _faults_in(file):
+                warehouse, source = read(warehouse, _read(file), _csv_options(arguments, columns), settings)
+            _tell(file, source)
+    return warehouse
+
+
+def _csv_options(arguments: argparse.Namespace, columns: list[str]) -> CsvOptions:
+    shared = {name: getattr(arguments, name) for name in CsvOptions.model_fields}
+    return CsvOptions.model_construct(**shared | {"column": columns})
+
+
+def _is_json(file: str, body: bytes) -> bool:
+    suffix = Path(file).suffix.lower()
+    start = body[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
+    return suffix == ".json" or (suffix != ".csv" and start in (b"{", b"[", b""))
+
+
+def _read(file: str) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
+    except OSError as error:
+        raise SetupError(f"{file} cannot be read: {error.strerror}.") from None
+
+
+@contextmanager
+def _faults_in(file: str) -> Iterator[None]:
+    """Several files are read, so each message names its own."""
+    try:
+        yield
+    except InvalidInputError as error:
+        for fault in error.faults:
+            fault.detail = f"{file}: {fault.detail}"
+        raise
+
+
+def _tell(file: str, source: CsvSource) -> None:
+    used = ", ".join(field if field == header else f"{header} as {field}" for field, header in source.columns.items())
+    ignored = f" Ignored: {', '.join(source.ignored_columns)}." if source.ignored_columns else ""
+    text = f"{file}: {source.rows:,} rows in {source.encoding}, parted by {source.separator!r}. Read: {used}.{ignored}"
+    print(printable(text, 2000), file=sys.stderr)

@@ -1,0 +1,128 @@
+"""Complete a line from the lists: its item's volume, weight and bin, and its bin's location.
+
+A stored window then needs no warehouse, so a job keeps the warehouse as it was when the job was posted.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from app.intake.faults import Path, quote
+from app.intake.patterns import BinPattern
+from app.intake.places import Place, location_faults, outside, read_code, stock_of
+from app.schemas.window import Fleet, Layout, Line, Location
+from app.warehouses.names import Names
+from app.warehouses.warehouse import ItemFacts
+
+
+class Bin(NamedTuple):
+    """A name as it is listed, with its place; or else, what is wrong with the name."""
+
+    name: str
+    place: Place | None = None
+    location: Location | None = None  # None for the paper's code, which a stored window can read by itself
+    complaint: str | None = None  # None where the name is simply unknown
+
+
+@dataclass
+class Catalogue:
+    """Of several lists, the first that has a name counts. A layout or a fleet that is itself at fault is None."""
+
+    layout: Layout | None
+    fleet: Fleet | None
+    bins: Sequence[Names[Place]]
+    pattern: BinPattern | None
+    items: Sequence[Names[ItemFacts]]
+    sets_unknown_aside: bool
+    _found: dict[str, Bin] = field(default_factory=dict)
+
+    def complete(self, line: Line) -> Iterator[tuple[Path, str]]:
+        """Fill the line in. Yield each fault's place in it, and its wording."""
+        if line.sku is not None and self.items:
+            self._add_item(line, line.sku)
+        if line.location:
+            yield from self._check_location(line, line.location)
+        elif line.bin is None:
+            if not self.sets_unknown_aside:
+                unlisted = f", or list a bin for the item {quote(line.sku)}" if self.items and line.sku else ""
+                yield ("location",), f"is missing. Give a location or a bin{unlisted}."
+            return
+        elif (found := self.find_bin(line.bin)).place is None:
+            if not self.sets_unknown_aside:
+                yield ("bin",), f"is {quote(line.bin)}, {found.complaint or self._unknown(line.bin)}"
+            return
+        elif found.location:
+            line.bin, line.location = found.name, found.location
+        yield from self._check_load(line)
+
+    def find_bin(self, name: str) -> Bin:
+        if name not in self._found:
+            self._found[name] = self._look_up(name)
+        return self._found[name]
+
+    def names_like_codes(self) -> dict[str, Location]:
+        """Return the bins that were used, and that would be misread as the paper's code without their list."""
+        return {bin.name: bin.location for bin in self._found.values() if bin.location and read_code(bin.name)}
+
+    def _add_item(self, line: Line, sku: str) -> None:
+        for items in self.items:
+            if len(matches := items.matches(sku)) == 1:
+                facts = items.entries[matches[0]]
+                if line.bin is None and line.location is None and facts.bin is not None:
+                    line.bin = facts.bin
+                if line.unit_volume is None and facts.unit_volume is not None and not self._volume_in_code(line):
+                    line.unit_volume = facts.unit_volume
+                if line.unit_weight is None and facts.unit_weight is not None:
+                    line.unit_weight = facts.unit_weight
+
+    def _volume_in_code(self, line: Line) -> bool:
+        if line.bin is None or line.location or self.find_bin(line.bin).location:
+            return False
+        code = read_code(line.bin)
+        return code is not None and code.unit_volume is not None
+
+    def _check_location(self, line: Line, location: Location) -> Iterator[tuple[Path, str]]:
+        for name, wording in location_faults(location, self.layout) if self.layout else ():
+            yield ("location", name), wording
+        listed = self.find_bin(line.bin).place if line.bin else None
+        if listed and listed.stop != Place.at(location).stop:
+            where = "block {}, aisle {}, slot {}".format(*listed.stop)
+            yield ("bin",), f"is {quote(line.bin)}, at {where}, and the location is elsewhere. Give one of the two."
+
+    def _check_load(self, line: Line) -> Iterator[tuple[Path, str]]:
+        stock, fleet = stock_of(line), self.fleet
+        if stock and fleet:
+            for kind, limit, amount in (
+                ("volume", fleet.max_volume, stock.unit_volume),
+                ("weight", fleet.max_weight, stock.unit_weight),
+            ):
+                if limit and amount is None:
+                    remedy = f" Give it on the line, or among the items for {quote(line.sku)}." if line.sku else ""
+                    yield (f"unit_{kind}",), f"is missing, and the fleet has a max_{kind}.{remedy}"
+
+    def _look_up(self, name: str) -> Bin:
+        for bins in self.bins:
+            match bins.matches(name):
+                case (listed,):
+                    return Bin(listed, bins.entries[listed], bins.entries[listed].location)
+                case (one, other):
+                    return Bin(
+                        name, complaint=f"which can be the bin {quote(one)} or {quote(other)}. Write it as listed."
+                    )
+        try:
+            place = self.pattern and self.pattern.read(name)
+        except ValueError as error:
+            return Bin(name, complaint=str(error))
+        code = None if place else read_code(name)
+        place = code.place if code else place
+        for part, value, bounds in outside(place, self.layout) if place and self.layout else ():
+            return Bin(name, complaint=f"whose {part} {value} is outside the layout: {bounds}.")
+        return Bin(name.strip(), place, place.location if place and not code else None)
+
+    def _unknown(self, name: str) -> str:
+        unread = ", and does not fit bin_pattern" if self.pattern else ""
+        if nearest := next(filter(None, (bins.nearest(name) for bins in reversed(self.bins))), None):
+            return f"which is not a known bin{unread}. The nearest name is {quote(nearest)}."
+        if self.pattern:
+            return "which does not fit bin_pattern."
+        return "which is no code like 1-3-1-2-10 (block-aisle-side-level-slot), and there is no list of bins."

@@ -1,0 +1,97 @@
+"""The names under which WMS and ERP exports list each field."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+def fold(header: str) -> str:
+    """Keep just a header's letters and digits, with no case and no accents."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header).casefold()))
+
+
+@dataclass(frozen=True)
+class Column:
+    """A `vague` name counts only where no column has one of `names`: beside "SKU", "Item" is a line's number."""
+
+    field: str
+    names: str = ""
+    vague: str = ""
+
+    def find(self, headers: Sequence[str]) -> list[int]:
+        bare = [fold(re.sub(r"\s*[(\[].*", "", header[:100])) for header in headers]  # with no unit in brackets
+        for names in (f"{self.field},{self.names}", self.vague):
+            folded = set(map(fold, names.split(","))) - {""}
+            if found := [index for index, header in enumerate(bare) if header in folded]:
+                return found
+        return []
+
+
+def _each(stems: str, endings: Iterable[str] = ("", "id", "no", "nr", "nbr", "num", "number", "code", "key")) -> str:
+    return ",".join(stem + ending for stem in stems.split(",") for ending in endings)
+
+
+def _numbered(stems: str) -> str:
+    return _each(stems, ("id", "no", "nr", "nbr", "num", "number", "code", "key", "ref", "reference"))
+
+
+_KINDS = ("", "order", "ordered", "ord", "pick", "picked", "to pick", "requested", "req", "required", "allocated")
+_KINDS += ("alloc", "shipped", "ship", "line", "item", "delivery", "open", "target", "actual", "confirmed", "base")
+_QUANTITIES = ",".join(f"{kind}{stem},{stem}{kind}" for stem in ("qty", "quantity", "units") for kind in _KINDS)
+
+ORDER_ID = Column(
+    "order_id",
+    f"{_numbered('order,ord,sales order,so,customer order,pick order')},order,sales order,so,customer order,pick order,"
+    "Auftrag,Auftragsnummer,Auftragsnr,Bestellnummer,commande,no commande,pedido,订单,订单号,订单编号",
+    f"{_each('delivery,outbound delivery,shipment,document,sales document,source')},VBELN,Lieferung,单号,出库单号",
+)
+SKU = Column(
+    "sku",
+    f"{_each('sku,material')},{_numbered('item,product,article,part')},stock code,item sku,product sku,MATNR,"
+    "Artikelnummer,Artikelnr,Materialnummer,商品编码,物料编码,物料号,货号",
+    "item,product,article,part,Artikel,articulo,producto,商品,物料",
+)
+QUANTITY = Column(
+    "quantity",
+    f"{_QUANTITIES},pcs,pieces,eaches,qnty,Menge,Anzahl,Stück,LFIMG,KWMENG,quantité,qté,cantidad,数量,拣货数量",
+)
+BIN = Column(
+    "bin",
+    f"{_each('bin,storage bin,source bin,from bin,pick bin,bin location,pick location,pick face')},bin name,"
+    "source storage bin,LGPLA,VLPLA,Lagerplatz,Lagerfach,库位,货位,储位,库位编码,库位号",
+    f"{_each('location,loc,storage location,from location,from loc,source location,locator,wms location')},"
+    "location name,Lagerort,emplacement,ubicación",
+)
+PLACE = (
+    Column("block", f"{_numbered('block')},区块"),
+    Column("aisle", f"{_numbered('aisle')},Gang,Gasse,allée,pasillo,巷道"),
+    Column("side", "Seite,côté,lado"),
+    Column("level", f"{_numbered('level')},Ebene,niveau,nivel,层", "shelf,tier"),
+    Column("slot", _numbered("slot"), "bay,position,Fach,列"),
+)
+_VOLUME = "unit vol,unit cube,volume per unit,item volume,piece volume"
+_WEIGHT = "unit wt,weight per unit,item weight,piece weight"
+ORDER_FIELDS = (
+    Column("totes", "tote count"),
+    Column("current_batch", f"{_numbered('current batch')},{_each('pick batch,pick list,pick trip')}"),
+)
+
+# On an order line a plain "Weight" may be the whole line's, and a plain "Batch" the goods' lot, so neither is read.
+LINES = (
+    ORDER_ID,
+    SKU,
+    QUANTITY,
+    Column("unit_volume", _VOLUME),
+    Column("unit_weight", _WEIGHT),
+    BIN,
+    *PLACE,
+    *ORDER_FIELDS,
+)
+BINS = (Column("bin", BIN.names, f"{BIN.vague},name,code"), *PLACE)
+ITEMS = (
+    SKU,
+    Column("unit_volume", _VOLUME, "volume,vol,cube,Volumen,体积"),
+    Column("unit_weight", _WEIGHT, "weight,gross weight,Gewicht,poids,peso,重量"),
+    Column("bin", f"{BIN.names},default bin,home bin,primary bin,fixed bin", BIN.vague),
+)

@@ -1,0 +1,53 @@
+"""Check a list of orders.
+
+They are checked one at a time: a huge window then never holds the interpreter for long, and one with a
+million faults is refused after the first hundred.
+"""
+
+from contextlib import suppress
+from typing import Any
+
+from pydantic import ValidationError
+
+from app.intake.catalogue import Catalogue
+from app.intake.faults import Faults
+from app.intake.shape import validate
+from app.intake.site import sound
+from app.intake.warehouse import NAME
+from app.schemas.window import Line, Order
+
+
+def check_orders(field: str, entries: list[Any], catalogue: Catalogue, faults: Faults) -> list[Order]:
+    """Return the sound orders of the list at `field`, completed. `entries` is used up."""
+    if not (
+        faults.within_limit((field,), len(entries), "max_orders", "orders")
+        and faults.within_limit((field,), sum(len(_lines_in(entry)) for entry in entries), "max_lines", "lines")
+    ):
+        return []
+    orders, first_use = [], dict[str, int]()
+    for index, entry in enumerate(entries):
+        path, order_id = (field, index), _id_in(entry, faults)
+        if order_id is not None and first_use.setdefault(order_id, index) != index:
+            faults.add(
+                (*path, "id"), f"repeats the id of {field}[{first_use[order_id]}]. Ids must be unique.", order_id
+            )
+        order = validate(Order, entry, path, faults, order_id)
+        lines = order.lines if order else (sound(Line, line, faults) for line in _lines_in(entry))
+        for number, line in enumerate(lines):
+            for place, wording in catalogue.complete(line) if line else ():
+                faults.add((*path, "lines", number, *place), wording, order_id)
+        if order:
+            orders.append(order)
+        entries[index] = None
+    return orders
+
+
+def _lines_in(entry: Any) -> list[Any]:
+    lines = entry.get("lines") if isinstance(entry, dict) else None
+    return lines if isinstance(lines, list) else []
+
+
+def _id_in(entry: Any, faults: Faults) -> str | None:
+    with suppress(ValidationError):
+        return NAME.validate_python(entry.get("id") if isinstance(entry, dict) else None, context=faults.context)
+    return None

@@ -1,0 +1,67 @@
+"""Bin patterns: templates such as `A-{aisle}-{slot}-{level}`, which read a location out of a name."""
+
+import re
+from itertools import pairwise
+
+from app.intake.faults import quote
+from app.intake.labels import SIDES, Labels
+from app.intake.places import Place
+
+_FIELD = re.compile(r"\{(\w*)(?::0?([1-9])d?)?\}")
+SKIPPED = "any"
+MOST_SKIPPED = 2
+
+
+class BinPattern:
+    def __init__(self, template: str, labels: Labels) -> None:
+        """Raises `ValueError` with what is wrong with the template."""
+        self._labels, template = labels, template.strip()
+        fields = list(_FIELD.finditer(template))
+        self._check([field[1] for field in fields], _FIELD.sub("", template))
+        for one, following in pairwise(fields):
+            if one.end() == following.start() and not (self._ends_clearly(one) or self._ends_clearly(following)):
+                raise ValueError(f"does not show where {one[0]} ends. Give its width, as in {{{one[1]}:2}}.")
+        literals = _FIELD.split(template)[::3]
+        parts = [re.escape(text) + self._expression(field) for text, field in zip(literals, fields, strict=False)]
+        self._regex = re.compile("".join(parts) + re.escape(literals[-1]), re.IGNORECASE)
+
+    def read(self, name: str) -> Place | None:
+        """Return None for a name of another form. Raise `ValueError` for one whose parts the floor does not have."""
+        match = self._regex.fullmatch(name.strip())
+        if match is None:
+            return None
+        values, field = dict.fromkeys(Place._fields), "slot"
+        try:
+            for field, text in match.groupdict().items():
+                values[field] = self._labels.readers[field](text)
+            field = "slot"
+            return Place.of(self._labels.location(*values.values()))  # type: ignore[call-arg]
+        except ValueError as error:
+            raise ValueError(f"with the {field} {quote(match[field])}, {error}") from None
+
+    def _check(self, names: list[str], literal_text: str) -> None:
+        if "{" in literal_text or "}" in literal_text or set(names) - {*Place._fields, SKIPPED}:
+            raise ValueError("may hold only {block}, {aisle}, {side}, {level}, {slot} and {any}.")
+        for name in names:
+            if names.count(name) > (MOST_SKIPPED if name == SKIPPED else 1):
+                raise ValueError(f"has {{{name}}} too often.")
+        if not {"aisle", "slot"} <= set(names):
+            raise ValueError("needs {aisle} and {slot}.")
+        if self._labels.needs_block and "block" not in names:
+            raise ValueError("needs {block}, since the layout has several, or else layout.slot_labels_run_on.")
+
+    def _ends_clearly(self, field: re.Match[str]) -> bool:
+        names = self._labels.layout.aisle_names
+        return bool(field[2] or field[1] == "side" or (field[1] == "aisle" and names and all(map(str.isalpha, names))))
+
+    def _expression(self, field: re.Match[str]) -> str:
+        name, width = field.groups()
+        names = self._labels.layout.aisle_names
+        if width:
+            form = f".{{{width}}}"
+        elif name == "aisle" and names:
+            forms = [re.escape(label.strip()) for label in sorted(names, key=len, reverse=True)]
+            form = "|".join(forms if all(map(str.isalpha, names)) else [*forms, "[0-9]{1,6}"])
+        else:
+            form = {SKIPPED: ".+?", "side": "|".join(SIDES), "level": "[0-9]{1,6}|[a-z]"}.get(name, "[0-9]{1,6}")
+        return f"(?:{form})" if name == SKIPPED else f"(?P<{name}>{form})"

@@ -1,0 +1,90 @@
+"""Check a warehouse and its lists, and name every fault in them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from app.intake.faults import Faults, quote
+from app.intake.labels import Labels
+from app.intake.places import Place, location_faults, outside
+from app.intake.shape import Model, complaint, validate
+from app.intake.site import check_fleet, check_layout, check_pattern, check_timezone
+from app.schemas import warehouse as schema
+from app.schemas.fields import Name, ObjectWithRepeats
+from app.schemas.window import Item, Location
+from app.settings import Settings
+from app.warehouses.names import Names
+from app.warehouses.warehouse import ItemFacts, Warehouse
+
+NAME = TypeAdapter(Name)
+
+
+def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | None, settings: Settings) -> Warehouse:
+    """The lists that `data` leaves out are those of `present`."""
+    faults = Faults(settings)
+    if type(data) is not dict:
+        validate(schema.Warehouse, data, (), faults)
+        faults.raise_any()
+    lists = {name: data[name] for name in ("bins", "items") if isinstance(data.get(name), dict)}
+    checked = validate(schema.Warehouse, data | {name: {} for name in lists}, (), faults)
+    if checked and warehouse_id and checked.id not in (None, warehouse_id):
+        faults.add(("id",), f"is {quote(checked.id)}, but the address names {quote(warehouse_id)}.")
+    labels = check_layout(data.get("layout"), faults)
+    if data.get("fleet") is not None:
+        check_fleet(data["fleet"], faults)
+    check_timezone(data.get("timezone"), faults)
+    check_pattern(data.get("bin_pattern"), labels, faults)
+
+    kept = present or Warehouse(schema.WarehouseHead())
+    bins = check_bins(lists["bins"], labels, faults) if "bins" in lists else _still_inside(kept, labels, faults)
+    items = check_items(lists["items"], faults) if "items" in lists else kept.items
+    faults.raise_any()
+    assert checked is not None
+    head = checked.model_dump(exclude_unset=True, include=set(schema.WarehouseHead.model_fields))
+    return Warehouse(schema.WarehouseHead.model_validate(head), bins, items)
+
+
+def check_bins(entries: dict[str, Any], labels: Labels | None, faults: Faults) -> Names[Place]:
+    places = {}
+    for name, location in _sound_entries("bins", entries, Location, faults):
+        for field, wording in location_faults(location, labels.layout) if labels else ():
+            faults.add(("bins", name, field), wording)
+        places[name] = Place.at(location)
+    return Names(places)
+
+
+def check_items(entries: dict[str, Any], faults: Faults) -> Names[ItemFacts]:
+    items = _sound_entries("items", entries, Item, faults)
+    return Names({sku: ItemFacts(item.unit_volume, item.unit_weight, item.bin) for sku, item in items})
+
+
+def _sound_entries(
+    field: str, entries: dict[str, Any], model: type[Model], faults: Faults
+) -> Iterator[tuple[str, Model]]:
+    if isinstance(entries, ObjectWithRepeats):
+        faults.add((field, entries.repeated), "is given twice.")
+    if faults.within_limit((field,), len(entries), "max_list_entries", "entries"):
+        for name, data in entries.items():
+            try:
+                NAME.validate_python(name, context=faults.context)
+            except ValidationError as error:
+                faults.add((field, name), f"has a name that {complaint(error.errors()[0])}")
+            if entry := validate(model, data, (field, name), faults):
+                yield name, entry
+
+
+def _still_inside(kept: Warehouse, labels: Labels | None, faults: Faults) -> Names[Place]:
+    """A new layout must not move or drop the bins that stay."""
+    if labels is None or not kept.bins.entries or labels.layout == kept.head.layout:
+        return kept.bins
+    remedy = 'Send the bins with it, or "bins": {} and then their list.'
+    old, new = kept.head.layout, labels.layout
+    relabelled = old.aisle_names and new.aisle_names and old.aisle_names != new.aisle_names[: len(old.aisle_names)]
+    if relabelled or (old.slot_labels, old.slot_labels_run_on) != (new.slot_labels, new.slot_labels_run_on):
+        faults.add(("layout",), f"changes the labels by which the stored bins were read. {remedy}")
+    for name, place in kept.bins.entries.items():
+        for field, value, bounds in outside(place, new):
+            faults.add(("layout",), f"has no {field} {value} for the stored bin {quote(name)}: {bounds}. {remedy}")
+            return kept.bins
+    return kept.bins

@@ -1,0 +1,47 @@
+"""A warehouse: what stays the same from one window to the next."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from app.schemas.csv import CsvSource
+from app.schemas.fields import Input, Name, Text
+from app.schemas.window import BinPattern, Fleet, Item, Layout, Location, TimeZone
+
+
+class WarehouseHead(Input):
+    """A warehouse without its lists."""
+
+    layout: Layout = Field(default_factory=Layout, description="The floor.")
+    fleet: Fleet | None = Field(None, description="The AGVs. A window may override each field.")
+    timezone: TimeZone = None
+    bin_pattern: BinPattern = None
+
+
+class Warehouse(WarehouseHead):
+    """A floor and a fleet, with the names of its bins and the facts of its items."""
+
+    id: Text | None = Field(None, description="The id in the address. It may be left out.")
+    bins: dict[Name, Location] | None = Field(None, description="Each bin's location. Left out, the list is kept.")
+    items: dict[Name, Item] | None = Field(None, description="Each SKU's facts. Left out, the list is kept.")
+
+
+class WarehouseSummary(BaseModel):
+    """A stored warehouse, with the lengths of its lists."""
+
+    id: str = Field(description="The warehouse's id.")
+    layout: Layout = Field(default_factory=Layout, description="The floor.")
+    fleet: Fleet | None = Field(None, description="The AGVs.")
+    timezone: TimeZone = None
+    bin_pattern: BinPattern = None
+    bin_count: int = Field(description="The number of listed bins.")
+    item_count: int = Field(description="The number of listed items.")
+    updated_at: datetime = Field(description="When it last changed, in UTC.")
+    source: CsvSource | None = Field(None, description="In the answer to a CSV list: how that was read.")
+
+
+class WarehousePage(BaseModel):
+    """Warehouses, by id."""
+
+    items: list[WarehouseSummary] = Field(description="This page's warehouses.")
+    next_cursor: str | None = Field(description="Pass it as `cursor` for the next page. Null on the last.")

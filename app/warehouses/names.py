@@ -1,0 +1,31 @@
+"""A list that is looked up by name, regardless of case and surrounding spaces."""
+
+from typing import Generic, TypeVar
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+Entry = TypeVar("Entry")
+
+
+def _fold(name: str) -> str:
+    return name.strip().casefold()
+
+
+class Names(Generic[Entry]):
+    def __init__(self, entries: dict[str, Entry] | None = None) -> None:
+        self.entries = entries or {}
+        self._by_fold: dict[str, tuple[str, ...]] = {}
+        for name in self.entries:
+            folded = _fold(name)
+            self._by_fold[folded] = (*self._by_fold.get(folded, ())[:1], name)
+
+    def matches(self, name: str) -> tuple[str, ...]:
+        """Return the listed name that is meant, or none, or two that differ only in case and spaces."""
+        if name in self.entries:
+            return (name,)
+        return (name.strip(),) if name.strip() in self.entries else self._by_fold.get(_fold(name), ())
+
+    def nearest(self, name: str) -> str | None:
+        found = process.extractOne(_fold(name), self._by_fold.keys(), scorer=OSA.distance)
+        return found and self._by_fold[found[0]][0]

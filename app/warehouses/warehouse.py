@@ -1,0 +1,34 @@
+"""A checked warehouse, in the form that looks names up quickly."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from app.intake.labels import Labels
+from app.intake.places import Place
+from app.schemas.warehouse import WarehouseHead
+from app.warehouses.names import Names
+
+
+class ItemFacts(NamedTuple):
+    unit_volume: float | None = None
+    unit_weight: float | None = None
+    bin: str | None = None
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    head: WarehouseHead
+    bins: Names[Place] = field(default_factory=Names)
+    items: Names[ItemFacts] = field(default_factory=Names)
+
+    @cached_property
+    def labels(self) -> Labels:
+        return Labels(self.head.layout)
+
+
+def as_json(names: Names[Place] | Names[ItemFacts]) -> dict[str, dict[str, Any]]:
+    return {
+        name: {key: value for key, value in zip(entry._fields, entry, strict=True) if value is not None}
+        for name, entry in names.entries.items()
+    }

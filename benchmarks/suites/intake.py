@@ -1,0 +1,69 @@
+"""The time and memory of reading CSV, and what a long bin list costs a small window."""
+
+import multiprocessing
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import median
+
+from app.intake.csv.lines import read_lines
+from app.intake.warehouse import check_warehouse
+from app.schemas.csv import CsvOptions
+from app.settings import Settings
+from benchmarks.harness import Config, Table, peak_mib
+from tests.support.server import Server
+from tests.support.site import Site
+
+HEAD = {"layout": {"aisles": 100, "blocks": [400], "levels": 5}, "fleet": {"max_totes": 8}}
+BINS = 200_000
+
+
+def run(config: Config) -> Iterator[Table]:
+    rows = []
+    for count in (5_000, 50_000) if config.quick else (50_000, 150_000, 500_000):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            seconds, mib = process.submit(_read, count).result()
+        each = f"{1e6 * seconds / count:.0f} µs, {2**20 * mib / count:,.0f} bytes"
+        rows.append((f"{count:,}", f"{seconds:.1f} s", f"{mib:,.0f} MiB", each))
+    yield Table("reading", ("rows", "time", "added memory", "for each row"), rows)
+    with tempfile.TemporaryDirectory() as folder, Site(Path(folder), workers=1) as site:
+        server = site.start()
+        rows = [_with_bins(server, count) for count in (1_000, 20_000 if config.quick else BINS)]
+    yield Table("bin lists", ("bins", "storing them", "posting 100 lines, median of 20"), rows)
+
+
+def _place(number: int) -> tuple[int, int, int]:
+    return 1 + number % 100, 1 + number // 100 % 400, 1 + number // 40_000
+
+
+def _name(number: int) -> str:
+    return "A-{:03}-{:03}-{}".format(*_place(number))
+
+
+def _lines(count: int, bins: int) -> bytes:
+    rows = (f"SO-{n % (count // 10)};{n % 9000:06};{1 + n % 7},5;{_name(n * 7919 % bins)}\n" for n in range(count))
+    return ("Order No;Item;Qty;Bin\n" + "".join(rows)).encode()
+
+
+def _seconds(action: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    action()
+    return time.perf_counter() - began
+
+
+def _read(count: int) -> tuple[float, float]:
+    settings, body = Settings(), _lines(count, 20_000)
+    warehouse = check_warehouse(HEAD | {"bin_pattern": "A-{aisle}-{slot}-{level}"}, None, None, settings)
+    before = peak_mib()
+    return _seconds(lambda: read_lines(body, {}, warehouse, CsvOptions(), settings)), peak_mib() - before
+
+
+def _with_bins(server: Server, count: int) -> tuple[str, str, str]:
+    bins = "bin,aisle,slot,level\n" + "".join("{},{},{},{}\n".format(_name(n), *_place(n)) for n in range(count))
+    server.http.put("/warehouses/w", json=HEAD).raise_for_status()
+    storing = _seconds(lambda: server.http.put("/warehouses/w/bins", content=bins).raise_for_status())
+    address, lines = "/batches/csv?warehouse_id=w&algorithm=fcfs-s-shape", _lines(100, count)
+    posts = [_seconds(lambda: server.http.post(address, content=lines).raise_for_status()) for _ in range(20)]
+    return f"{count:,}", f"{storing:.2f} s", f"{1000 * median(posts):.0f} ms"
