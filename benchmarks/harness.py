@@ -15,7 +15,8 @@ import numpy as np
 
 import solver
 from app.intake.window import check_window
-from app.planning import plan_window, to_problem, without_garbage_collection
+from app.planning.plan import plan_window, without_garbage_collection
+from app.planning.problem import to_problem
 from app.settings import Settings
 from benchmarks.public import Window
 from solver.arrays import Ragged
@@ -97,7 +98,7 @@ def lengths_m(router: Router, batches: Ragged) -> np.ndarray:
 
 
 def arrival_order(work: Workload) -> Ragged:
-    return fcfs_batches(np.arange(len(work.orders)), work.loads, work.capacity)
+    return fcfs_batches(work, np.arange(len(work.orders)))
 
 
 def arrival_order_m(window: Window) -> float:

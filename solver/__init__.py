@@ -6,8 +6,8 @@ The names below are the library's whole public surface; its modules are not.
 from solver.errors import InvalidProblemError, SolverError
 from solver.layout import Depot, Layout, Location
 from solver.options import ALGORITHMS, Options
-from solver.plan import Baseline, Batch, Current, Pick, Plan, Progress, Stage, Summary, Unassigned
-from solver.problem import Fleet, Line, Order, Problem
+from solver.plan import Baseline, Batch, Current, Late, Pick, Plan, Progress, Stage, Summary, Unassigned
+from solver.problem import Fleet, Line, Order, PreviousBatch, Problem
 from solver.solve import available_cores, solve, warm_up
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "Depot",
     "Fleet",
     "InvalidProblemError",
+    "Late",
     "Layout",
     "Line",
     "Location",
@@ -25,6 +26,7 @@ __all__ = [
     "Order",
     "Pick",
     "Plan",
+    "PreviousBatch",
     "Problem",
     "Progress",
     "SolverError",

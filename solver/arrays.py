@@ -15,6 +15,9 @@ Keys = NDArray[np.uint64]
 Indices = NDArray[np.uint32]
 Vectors = NDArray[np.int32]
 
+# In place of an index: no order, no batch.
+NONE = -1
+
 
 class Ragged(NamedTuple):
     """Row `r` is `items[start[r]:start[r + 1]]`."""

@@ -8,7 +8,6 @@ from solver.plan import Current
 from solver.routing.grid import tour_lengths
 from solver.routing.router import stops_of
 from solver.run import Run
-from solver.timetable import pick_durations
 
 
 def current_cost(run: Run) -> Current | None:
@@ -21,5 +20,5 @@ def current_cost(run: Run) -> Current | None:
     batches = from_labels(np.array([numbers[trip] for trip in trips], np.int64))
     tours = run.router.tours(stops_of(work.stops, batches), Budget())
     distance_m, fleet = float(tour_lengths(work.grid, tours).sum()), work.problem.fleet
-    time_s = distance_m / fleet.speed_m_s + float(pick_durations(work).sum()) + fleet.depot_time_s * row_count(batches)
+    time_s = distance_m / fleet.speed_m_s + float(work.pick_duration.sum()) + fleet.depot_time_s * row_count(batches)
     return Current(row_count(batches), round(distance_m, 3), round(time_s, 3))

@@ -7,6 +7,8 @@ from solver import checks
 from solver.errors import InvalidProblemError
 
 Algorithm = Literal["cwdp-bsa-plus", "cwdp-bsa", "fcfs-s-shape", "cwdp-s-shape", "fcfs-bsa"]
+Objective = Literal["total_time", "makespan"]
+Oversize = Literal["unassign", "split"]
 ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
 
 
@@ -21,10 +23,15 @@ class Options:
     time_limit_s: float | None = None
     max_iterations: int | None = None
     seed: int = 0
+    objective: Objective = "total_time"
+    oversize: Oversize = "unassign"
 
     def __post_init__(self) -> None:
-        if self.algorithm not in ALGORITHMS:
-            raise InvalidProblemError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {self.algorithm!r}")
+        for name, kind in (("algorithm", Algorithm), ("objective", Objective), ("oversize", Oversize)):
+            if (value := getattr(self, name)) not in get_args(kind):
+                raise InvalidProblemError(f"{name} must be one of {', '.join(get_args(kind))}, not {value!r}")
+        if self.objective == "makespan" and self.algorithm != "cwdp-bsa-plus":
+            raise InvalidProblemError(f"the objective makespan needs cwdp-bsa-plus, not {self.algorithm}")
         checks.positive("time_limit_s", self.time_limit_s)
         checks.whole("max_iterations", self.max_iterations, 0)
         checks.whole("seed", self.seed, 0, 2**63 - 1)

@@ -71,7 +71,7 @@ def _exchange_orders(work: Workload, solution: Solution, seed: int, budget: Budg
     visits = _to_visits(work, solution)
     short = sizes(visits) <= MOST_VISITS
     movable, done = take(visits, np.flatnonzero(short)), [take(visits, np.flatnonzero(~short))]
-    orders = Orders(work.stops, work.loads, work.capacity, float(work.trip_charge_m))
+    orders = Orders(work.stops, work.loads, work.groups, work.capacity, float(work.trip_charge_m))
     # The groups' borders move with the seed, so that later rounds bring other routes together.
     shift = np.random.default_rng(seed).integers(GROUP_VISITS) if len(movable.items) > GROUP_VISITS else 0
     borders = np.flatnonzero(np.diff((movable.start[:-1] + shift) // GROUP_VISITS, prepend=-1)).tolist()

@@ -7,7 +7,7 @@ from typing import Literal
 from solver.options import Algorithm
 
 Routing = Literal["exact", "heuristic", "bsa", "s-shape"]
-UnassignedReason = Literal["oversize", "nothing_to_pick"]
+UnassignedReason = Literal["oversize", "oversize_unit", "nothing_to_pick"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,8 +48,14 @@ class Unassigned:
 
 
 @dataclass(frozen=True, slots=True)
+class Late:
+    order_id: str
+    lateness_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Summary:
-    """`orders` counts the planned orders. `optimal` is true only where no plan has a lower `total_time_s`."""
+    """`orders` counts the planned orders. `optimal` is true only where it is proven that no plan ranks higher."""
 
     orders: int
     batches: int
@@ -61,6 +67,8 @@ class Summary:
     solve_time_s: float
     optimal: bool
     routing: Routing
+    late_orders: int
+    lateness_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +106,7 @@ class Plan:
     stages: Sequence[Stage]
     batches: Sequence[Batch]
     unassigned: Sequence[Unassigned]
+    late: Sequence[Late] = ()
     current: Current | None = None
 
 

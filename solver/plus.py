@@ -4,7 +4,9 @@ from time import perf_counter
 
 import numpy as np
 
-from solver.arrays import Ragged, cut, join, ragged, row_count
+from solver.arrays import Ints, Ragged, cut, join, ragged, row_count
+from solver.batching.cwdp import CIRCLE_ORDERS, cwdp_batches
+from solver.batching.fcfs import fcfs_batches
 from solver.budget import Budget
 from solver.paper import cwdp_stage, route_and_collaborate
 from solver.routing.heuristic import polish_tours
@@ -16,9 +18,14 @@ from solver.search.large import search_large
 from solver.search.setting import Costed
 from solver.search.small import search_small
 from solver.search.team import Team
+from solver.search.timed import TimedSearch
+from solver.shift import exhaustive as shift_exhaustive
+from solver.shift.timing import periods
 from solver.solution import Solution
 
 CWDP_SHARE, PAPER_SHARE, POLISH_SHARE = 0.25, 0.03, 0.1
+LOOSE_SHARE = 0.8
+BUSY_BATCHES_PER_AGV = 4
 GENERATIONS, ROUNDS = 10, 1
 MOST_ORDERS_ANNEALED_WHOLE = 350
 # Tracing a tour back takes about this many times as long as measuring it in a vector lane.
@@ -29,26 +36,78 @@ GRACE_S = 0.25
 
 
 def cwdp_bsa_plus(run: Run) -> Solution:
-    first = cwdp_stage(run, run.budget.share(CWDP_SHARE))
-    first = route_and_collaborate(run, first, GENERATIONS, ROUNDS, run.budget.share(PAPER_SHARE))
+    is_tiny = run.is_timed and len(run.work.orders) <= shift_exhaustive.MOST_ORDERS
+    if is_tiny and (best := shift_exhaustive.best_plan(run, run.budget.share(0.5))):
+        return run.record("refine", _on_shortest_routes(run, best, proven=True))
+    fallbacks = _first_plans(run)
     began = perf_counter()
-    start = _cheapest(run, first.batches, run.baseline.batches)
-    if start is None:
-        return min(first, run.baseline, key=run.cost_m)
-    tours_s = (perf_counter() - began) / 2 * TOUR_TO_LENGTH_TIME if run.router.exact else perf_counter() - began
+    starts = _costed(run, [solution.batches for solution in fallbacks])
+    if not starts:
+        return min(fallbacks, key=run.cost_m)
+    measuring_s = (perf_counter() - began) / len(starts)
+    tours_s = measuring_s * (TOUR_TO_LENGTH_TIME if run.router.exact else 2)
     budget = run.budget.less(min(tours_s, run.budget.remaining_s / 2)).share(
         1 if run.router.exact else 1 - POLISH_SHARE
     )
-    team = Team(run, start, budget)
-    run.end_stage("reroute", team.distance_m)
 
+    batches, proven = (_refine_timed if run.is_timed else _refine)(run, starts, budget)
+    solution = _on_shortest_routes(run, batches, proven)
+    if solution.routing != "exact" and not run.is_timed:
+        solution = min(solution, *fallbacks, key=run.cost_m)
+    return run.record("refine", solution)
+
+
+def _first_plans(run: Run) -> list[Solution]:
+    work, budget = run.work, run.budget.share(CWDP_SHARE)
+    if run.previous is not None:
+        added = cwdp_batches(work, run.router, budget, _by_time(run, run.previous.rest))
+        return [run.on_s_shapes(join([run.previous.batches, added]))]
+    first = route_and_collaborate(run, cwdp_stage(run, budget), GENERATIONS, ROUNDS, run.budget.share(PAPER_SHARE))
+    return [first, run.baseline]
+
+
+def _new_team(run: Run, starts: list[Costed], budget: Budget, ranked: Ints) -> Team:
+    return Team(run, min(starts, key=lambda plan: plan.total), budget, ranked)
+
+
+def _refine(run: Run, starts: list[Costed], budget: Budget) -> tuple[Ragged, bool]:
+    """Return the batches with the least total time, and whether that is proven."""
+    team = _new_team(run, starts, budget, run.work.by_group(run.router.by_nearness))
+    if not run.is_timed:
+        run.end_stage("reroute", team.distance_m)
     batches = _provably_best(run, budget)
     if batches is None:
         (search_small if len(run.work.orders) <= MOST_ORDERS_ANNEALED_WHOLE else search_large)(team)
-    solution = _on_shortest_routes(run, batches or team.best.batches, proven=batches is not None)
-    return run.record(
-        "refine", solution if solution.routing == "exact" else min(solution, first, run.baseline, key=run.cost_m)
-    )
+    return batches or team.best.batches, batches is not None
+
+
+def _refine_timed(run: Run, starts: list[Costed], budget: Budget) -> tuple[Ragged, bool]:
+    """Where the times are loose, the search that ignores them goes first, since it finds shorter plans."""
+    work, ranked = run.work, _by_time(run, np.arange(len(run.work.orders)))
+    team = _new_team(run, starts, budget, ranked)
+    run.end_stage("reroute", team.distance_m)
+    search, gently = TimedSearch(team), run.previous is not None
+    has_idle_agvs = row_count(team.best.batches) < BUSY_BATCHES_PER_AGV * np.isfinite(work.timing.available).sum()
+    if not (gently or search.best.is_late or (run.for_makespan and (has_idle_agvs or work.timing.release.any()))):
+        batches, proven = _refine(run, starts, budget.share(LOOSE_SHARE))
+        for plan in map(search.ranked, _costed(run, [batches])):
+            if proven and not (plan.is_late or run.for_makespan):
+                return plan.plan.batches, True
+            search.offer(plan)
+            gently = not plan.is_late
+    if not gently or search.best.is_late:
+        by_due = np.lexsort((np.argsort(ranked), work.timing.release, work.timing.due))
+        others = [fcfs_batches(work, by_due), cwdp_batches(work, run.router, budget.share(CWDP_SHARE / 2), ranked)]
+        for other in _costed(run, others if run.previous is None else []):
+            search.offer(search.ranked(other))
+    search.search(gently=gently)
+    return search.best.plan.batches, False
+
+
+def _by_time(run: Run, orders: Ints) -> Ints:
+    """List the orders by group, then roughly by due and release time, and then by nearness."""
+    keys = np.argsort(run.router.by_nearness), periods(run.work.timing, CIRCLE_ORDERS), run.work.groups
+    return orders[np.lexsort([key[orders] for key in keys])]
 
 
 def _with_grace(budget: Budget) -> Budget:
@@ -63,11 +122,11 @@ def _with_grace(budget: Budget) -> Budget:
     return Budget(stop=stop)
 
 
-def _cheapest(run: Run, *candidates: Ragged) -> Costed | None:
+def _costed(run: Run, candidates: list[Ragged]) -> list[Costed]:
+    """Return those that can be measured in time."""
     budget, charge = _with_grace(run.budget), run.router.charge(run.work.trip_charge_m)
     measured = [(batches, run.router.lengths(batches, budget)) for batches in candidates]
-    costed = [Costed(batches, lengths + charge) for batches, lengths in measured if lengths is not None]
-    return min(costed, key=lambda plan: plan.total, default=None)
+    return [Costed(batches, lengths + charge) for batches, lengths in measured if lengths is not None]
 
 
 def _provably_best(run: Run, budget: Budget) -> Ragged | None:

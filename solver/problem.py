@@ -1,5 +1,6 @@
 """What is to be planned: orders, a fleet and a floor."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
@@ -29,19 +30,32 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Order:
+    """Times are seconds from the window's start. Orders of different groups never share a batch."""
+
     id: str
     lines: Sequence[Line]
     totes: int = 1
     _: KW_ONLY
     current_batch: str | None = None
+    release_s: float = 0.0
+    due_s: float | None = None
+    priority: int = 1
+    group: str | None = None
 
     def __post_init__(self) -> None:
         checks.whole("totes", self.totes, 1)
+        checks.whole("priority", self.priority, 1)
+        checks.not_negative("release_s", self.release_s)
+        if self.due_s is not None and not math.isfinite(self.due_s):
+            raise InvalidProblemError(f"due_s must be a finite number, not {self.due_s}")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Fleet:
-    """Identical AGVs. A limit of None is no limit, and at least one must be set."""
+    """Identical AGVs. A limit of None is no limit, and at least one must be set.
+
+    `available_s` is empty, or says for each AGV when it can start: infinity for one that is out of service.
+    """
 
     agvs: int = 1
     max_volume: float | None = None
@@ -52,6 +66,7 @@ class Fleet:
     unit_time_s: float = 0.0
     setup_time_s: float = 0.0
     unload_time_s: float = 0.0
+    available_s: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         checks.whole("agvs", self.agvs, 1)
@@ -60,6 +75,12 @@ class Fleet:
             checks.positive(name, getattr(self, name))
         for name in ("line_time_s", "unit_time_s", "setup_time_s", "unload_time_s"):
             checks.not_negative(name, getattr(self, name))
+        if self.available_s and not (
+            len(self.available_s) == self.agvs
+            and all(s >= 0 for s in self.available_s)
+            and min(self.available_s) < math.inf
+        ):
+            raise InvalidProblemError("available_s needs a time from 0 for each AGV, and one that is finite")
         if self.limits == (None, None, None):
             raise InvalidProblemError("the fleet needs one of max_volume, max_weight and max_totes")
 
@@ -74,12 +95,25 @@ class Fleet:
 
 
 @dataclass(frozen=True, slots=True)
+class PreviousBatch:
+    """A batch of an earlier plan. `agv` is None for one that has changed anyway, and so need not be spared."""
+
+    picks: Sequence[tuple[str, int, float]]  # an order's id, a line's index and a quantity
+    agv: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Problem:
+    """With `previous`, listed by their starts, the search begins from those batches and spares them where it can."""
+
     orders: Sequence[Order]
     fleet: Fleet
     layout: Layout = field(default_factory=Layout)
+    previous: Sequence[PreviousBatch] | None = None
 
     def __post_init__(self) -> None:
+        for batch in self.previous or ():
+            checks.whole("a previous batch's agv", batch.agv, 1, self.fleet.agvs)
         seen = set()
         for order in self.orders:
             if order.id in seen:

@@ -14,6 +14,8 @@ from solver.options import Options
 from solver.plan import Progress, Stage
 from solver.routing.router import Router, stops_of
 from solver.routing.s_shape import s_shape_tours
+from solver.shift.previous import Previous, previous_of
+from solver.shift.timing import has_due_times
 from solver.solution import Solution
 from solver.workload import Workload
 
@@ -27,7 +29,7 @@ class Run:
     on_progress: Callable[[Progress], None]
     stages: list[Stage] = field(default_factory=list)
     _stage_began: float = field(default_factory=perf_counter)
-    _shortest_m: float = np.inf
+    _best_m: float = np.inf
 
     @cached_property
     def router(self) -> Router:
@@ -35,15 +37,29 @@ class Run:
 
     @cached_property
     def baseline(self) -> Solution:
-        return self.on_s_shapes(fcfs_batches(np.arange(len(self.work.orders)), self.work.loads, self.work.capacity))
+        return self.on_s_shapes(fcfs_batches(self.work, np.arange(len(self.work.orders))))
+
+    @cached_property
+    def previous(self) -> Previous | None:
+        return None if self.work.problem.previous is None else previous_of(self.work)
+
+    @property
+    def for_makespan(self) -> bool:
+        return self.options.objective == "makespan"
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether a plan with a lower total time can be the worse one."""
+        return self.for_makespan or has_due_times(self.work.timing) or self.previous is not None
 
     def on_s_shapes(self, batches: Ragged) -> Solution:
         return Solution(batches, s_shape_tours(self.work.grid, stops_of(self.work.stops, batches)), "s-shape")
 
     def report(self, stage: str, distance_m: float, fraction: float = 0.0) -> None:
-        self._shortest_m = min(self._shortest_m, distance_m)
+        if distance_m < self._best_m or (self.is_timed and distance_m < np.inf):
+            self._best_m = distance_m
         fraction, elapsed = min(1.0, max(fraction, self.budget.spent)), perf_counter() - self.budget.started
-        self.on_progress(Progress(stage, fraction, round(self._shortest_m, 3), round(elapsed, 3)))
+        self.on_progress(Progress(stage, fraction, round(self._best_m, 3), round(elapsed, 3)))
 
     def end_stage(self, name: str, distance_m: float) -> None:
         now = perf_counter()

@@ -13,12 +13,13 @@ from solver.budget import Budget, never
 from solver.current import current_cost
 from solver.layout import Layout, Location
 from solver.options import Algorithm, Options
-from solver.plan import Baseline, Batch, Plan, Progress, Routing, Summary
+from solver.plan import Baseline, Batch, Late, Plan, Progress, Routing, Summary
 from solver.problem import Fleet, Line, Order, Problem
 from solver.run import Run
+from solver.shift.timing import is_still
 from solver.solution import Solution
-from solver.timetable import build_batches, pick_durations
-from solver.workload import build_workload
+from solver.timetable import build_batches, late_orders
+from solver.workload import Workload, build_workload
 
 _ALGORITHMS: dict[Algorithm, Callable[[Run], Solution]] = {
     "cwdp-bsa-plus": plus.cwdp_bsa_plus,
@@ -31,6 +32,8 @@ LONGEST_DEFAULT_LIMIT_S = 50.0
 # Writing the plan takes about this many times as long as reading the problem, on any machine.
 WRITE_TO_READ_TIME = 5
 SAFETY_S = 0.01
+DISPATCH_S = 0.02
+REPLAN_SHARE = 1 / 8
 
 
 def available_cores() -> int:
@@ -63,18 +66,19 @@ def solve(
 @cache
 def warm_up() -> None:
     """Compile the kernels, or load them from their cache. `solve` does this before it starts its clock."""
-    for blocks, count in ((1, 6), (1, 20), (5, 20)):
-        orders = [Order(str(n), [Line(Location(1, 1 + n % 7, 1 + n % 5))]) for n in range(count)]
+    for blocks, count, due_s in ((1, 6, None), (1, 20, None), (5, 20, None), (1, 6, 1), (1, 20, 1)):
+        orders = [Order(str(n), [Line(Location(1, 1 + n % 7, 1 + n % 5))], due_s=due_s) for n in range(count)]
         problem = Problem(orders, Fleet(max_totes=4), Layout(blocks=(5,) * blocks))
         _solve(problem, Options(max_iterations=1), never, lambda progress: None, lambda: 1)
 
 
-def _time_limit_s(options: Options, orders: int) -> float:
+def _time_limit_s(options: Options, work: Workload) -> float:
     if options.time_limit_s is not None:
         return options.time_limit_s
     if options.max_iterations is not None:
         return math.inf
-    return min(LONGEST_DEFAULT_LIMIT_S, max(2.0, math.sqrt(orders) / 2))
+    share = 1 if work.problem.previous is None else REPLAN_SHARE
+    return min(LONGEST_DEFAULT_LIMIT_S, max(2.0, share * math.sqrt(len(work.orders)) / 2))
 
 
 def _solve(
@@ -85,39 +89,49 @@ def _solve(
     cores: Callable[[], int],
 ) -> Plan:
     started = perf_counter()
-    work = build_workload(problem)
+    work = build_workload(problem, options.oversize == "split")
     if not work.orders:
-        summary = _summary([], problem.fleet, 0.0, "exact", True, started)
+        summary = _summary([], [], problem.fleet, 0.0, "exact", True, started)
         return Plan(options.algorithm, summary, Baseline("fcfs-s-shape", 0.0, 0.0), [], [], work.unassigned)
     reserve_s = SAFETY_S + WRITE_TO_READ_TIME * (perf_counter() - started)
-    budget = Budget(started + _time_limit_s(options, len(work.orders)) - reserve_s, stop, started)
+    reserve_s += 0 if is_still(work.timing) else DISPATCH_S
+    budget = Budget(started + _time_limit_s(options, work) - reserve_s, stop, started)
     run = Run(work, options, budget, lambda: max(1, cores()), on_progress)
 
-    fleet, pick_time_s = problem.fleet, float(pick_durations(work).sum())
+    fleet, pick_time_s = problem.fleet, float(work.pick_duration.sum())
     baseline_m = run.baseline.distance_m(work.grid)
     baseline_s = baseline_m / fleet.speed_m_s + pick_time_s + fleet.depot_time_s * row_count(run.baseline.batches)
     run.report("baseline", baseline_m)
 
     current = current_cost(run)
     solution = _ALGORITHMS[options.algorithm](run)
-    batches = build_batches(work, solution)
+    batches = build_batches(run, solution)
+    late = late_orders(work, batches)
+    optimal = solution.optimal and not work.has_split_orders  # Another split might be better.
     return Plan(
         algorithm=options.algorithm,
-        summary=_summary(batches, fleet, pick_time_s, solution.routing, solution.optimal, started),
+        summary=_summary(batches, late, fleet, pick_time_s, solution.routing, optimal, started),
         baseline=Baseline("fcfs-s-shape", round(baseline_m, 3), round(baseline_s, 3)),
         stages=run.stages,
         batches=batches,
         unassigned=work.unassigned,
+        late=late,
         current=current,
     )
 
 
 def _summary(
-    batches: Sequence[Batch], fleet: Fleet, pick_time_s: float, routing: Routing, optimal: bool, started: float
+    batches: Sequence[Batch],
+    late: Sequence[Late],
+    fleet: Fleet,
+    pick_time_s: float,
+    routing: Routing,
+    optimal: bool,
+    started: float,
 ) -> Summary:
     distance_m = math.fsum(batch.distance_m for batch in batches)
     return Summary(
-        orders=sum(len(batch.order_ids) for batch in batches),
+        orders=len({key for batch in batches for key in batch.order_ids}),
         batches=len(batches),
         distance_m=round(distance_m, 3),
         travel_time_s=round(distance_m / fleet.speed_m_s, 3),
@@ -127,4 +141,6 @@ def _summary(
         solve_time_s=round(perf_counter() - started, 3),
         optimal=optimal,
         routing=routing,
+        late_orders=len(late),
+        lateness_s=round(math.fsum(entry.lateness_s for entry in late), 3),
     )

@@ -1,13 +1,17 @@
 """Turn a solution into the plan's batches: paths, totes, AGVs, and the time of every pick."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats, Ints, Ragged, distinct, from_sizes, row_count, row_of_items, to_labels, to_lists
-from solver.plan import Batch, Pick
+from solver.plan import Batch, Late, Pick
 from solver.routing.path import Paths, draw_paths
+from solver.run import Run
 from solver.scheduling import assign_agvs, start_times
+from solver.shift.dispatch import Dispatch
+from solver.shift.timing import is_still
 from solver.solution import Solution
 from solver.workload import Workload
 
@@ -22,13 +26,9 @@ class PickSequence(NamedTuple):
     duration_s: Floats
 
 
-def pick_durations(work: Workload) -> Floats:
-    fleet = work.problem.fleet
-    return fleet.line_time_s + fleet.unit_time_s * work.pick_quantity
-
-
-def build_batches(work: Workload, solution: Solution) -> list[Batch]:
+def build_batches(run: Run, solution: Solution) -> list[Batch]:
     """Return the batches, numbered in the order in which they start."""
+    work = run.work
     fleet, count = work.problem.fleet, row_count(solution.batches)
     members = distinct(row_of_items(solution.batches), solution.batches.items, count)
     paths = draw_paths(work.grid, solution.tours)
@@ -39,8 +39,7 @@ def build_batches(work: Workload, solution: Solution) -> list[Batch]:
     picking = np.add.reduceat(sequence.duration_s, sequence.picks.start[:-1])
     durations = fleet.depot_time_s + distances / fleet.speed_m_s + picking
 
-    agv_of = assign_agvs(durations, fleet.agvs)
-    starts = start_times(durations, agv_of, sequence=np.argsort(members.items[members.start[:-1]]))
+    agv_of, starts = _schedule(run, members, durations)
     picks = _build_picks(work, members, sequence, starts)
     corners = list(zip(paths.x.round(6).tolist(), paths.y.round(6).tolist(), strict=True))
     amounts = np.add.reduceat(work.amounts[members.items], members.start[:-1]).round(9).tolist()
@@ -63,6 +62,22 @@ def build_batches(work: Workload, solution: Solution) -> list[Batch]:
     ]
 
 
+def late_orders(work: Workload, batches: Sequence[Batch]) -> list[Late]:
+    """An order is done when its last batch ends."""
+    due = {order.id: order.due_s for order in work.orders if order.due_s is not None}
+    done = (
+        {key: batch.end_s for batch in sorted(batches, key=lambda b: b.end_s) for key in batch.order_ids} if due else {}
+    )
+    return [Late(key, seconds) for key, due_s in due.items() if (seconds := round(done[key] - due_s, 3)) > 0]
+
+
+def _schedule(run: Run, members: Ragged, durations: Floats) -> tuple[Ints, Floats]:
+    if run.is_timed or not is_still(run.work.timing):
+        return Dispatch(run.work.timing, members, durations, run.for_makespan).schedule(run.previous)
+    agv_of = assign_agvs(durations, run.work.problem.fleet.agvs)
+    return agv_of, start_times(durations, agv_of, sequence=np.argsort(members.items[members.start[:-1]]))
+
+
 def _sums_within(values: Floats, start: Ints) -> Floats:
     """Return running sums that begin anew at each row's start."""
     total = np.cumsum(values)
@@ -74,7 +89,7 @@ def _sequence_picks(work: Workload, solution: Solution, paths: Paths, driven: Fl
     batch = to_labels(solution.batches)[order]
     place = solution.places_in_tours(batch, work.picks.items)
     picks = from_sizes(np.bincount(batch), np.lexsort((work.pick_rank, place)))
-    corner, duration = paths.corner_of[place[picks.items]], pick_durations(work)[picks.items]
+    corner, duration = paths.corner_of[place[picks.items]], work.pick_duration[picks.items]
     start = fleet.setup_time_s + driven[corner] / fleet.speed_m_s + _sums_within(duration, picks.start) - duration
     return PickSequence(picks, order[picks.items], corner - paths.start[batch[picks.items]], start, duration)
 

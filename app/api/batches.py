@@ -29,6 +29,7 @@ class LinesQuery(CsvOptions, Options):
 
     warehouse_id: str = Field(pattern=ID_PATTERN, description="The stored warehouse, with the floor and the fleet.")
     window_id: str | None = Field(None, description="Your own name for the window.")
+    starts_at: str | None = Field(None, description="The ISO 8601 time of second 0. Default: the time of the POST.")
 
 
 @router.post("/batches", summary="Post a window", openapi_extra=json_body(Window), **MAKES_A_JOB)

@@ -21,6 +21,17 @@ JSON_BODIES: dict[str, Any] = {
             },
         ],
     },
+    "Replan": {
+        "at_s": 0,
+        "add_orders": [
+            {
+                "id": "RUSH-1",
+                "priority": 5,
+                "lines": [{"unit_volume": 2, "location": {"block": 1, "aisle": 8, "slot": 2}}],
+            }
+        ],
+        "stockouts": [{"order_id": "SO-1", "line": 0, "quantity": 1}],
+    },
     "Warehouse": {
         "layout": {"aisles": 12, "blocks": [30]},
         "fleet": {"agvs": 3, "max_totes": 8},

@@ -24,6 +24,8 @@ def read_window(arguments: argparse.Namespace, settings: Settings) -> Window:
     warehouse, body = _read_warehouse(arguments, settings), _read(arguments.file)
     options = {name: value for name in Options.model_fields if (value := getattr(arguments, name)) is not None}
     head: dict[str, Any] = {"options": options} if options else {}
+    if arguments.starts_at is not None:
+        head["starts_at"] = arguments.starts_at
     if _is_json(arguments.file, body):
         data = parse_json(body, settings)
         if type(data) is dict and isinstance(data.get("options") or {}, dict):
@@ -56,8 +58,8 @@ def _read_warehouse(arguments: argparse.Namespace, settings: Settings) -> Wareho
 
 
 def _csv_options(arguments: argparse.Namespace, columns: list[str]) -> CsvOptions:
-    shared = {name: getattr(arguments, name) for name in CsvOptions.model_fields}
-    return CsvOptions.model_construct(**shared | {"column": columns})
+    shared: dict[str, Any] = {name: getattr(arguments, name) for name in CsvOptions.model_fields}
+    return CsvOptions().model_copy(update=shared | {"column": columns})
 
 
 def _is_json(file: str, body: bytes) -> bool:

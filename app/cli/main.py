@@ -11,7 +11,7 @@ from typing import get_args
 
 from app import __version__
 from app.errors import InvalidInputError, PickwaveError
-from app.schemas.window import Algorithm, UnknownBins
+from app.schemas.window import Algorithm, Objective, Oversize, UnknownBins
 from app.settings import Settings, read_settings
 
 
@@ -73,6 +73,9 @@ def _parser() -> argparse.ArgumentParser:
     options.add_argument(
         "--unknown-bins", choices=get_args(UnknownBins), help="refuse the file, or set those orders aside"
     )
+    options.add_argument("--objective", choices=get_args(Objective))
+    options.add_argument("--oversize", choices=get_args(Oversize), help="what to do with an order that fits no AGV")
+    options.add_argument("--starts-at", metavar="TIME", help="the ISO 8601 time of second 0 (default: now)")
     _add_files(solve)
     solve.set_defaults(run=_solve)
 

@@ -24,6 +24,13 @@ def print_plan(plan: dict[str, Any], console: Console) -> None:
     for entry in plan["unassigned"][:MOST_ROWS]:
         console.print(f"Unassigned: {printable(entry['order_id'])}. {entry['detail']}", style="yellow")
     _note_the_rest(plan["unassigned"], "unassigned orders", console)
+    if plan["late"]:
+        worst = max(plan["late"], key=lambda entry: entry["lateness_s"])
+        console.print(
+            f"Late orders: {len(plan['late']):,}, counted from a start at {plan['starts_at']} (--starts-at sets it). "
+            f"The latest is {printable(worst['order_id'])}, by {_clock(worst['lateness_s'])}.",
+            style="yellow",
+        )
     end = _clock(summary["makespan_s"])
     console.print(f"Orders: {summary['orders']:,}. Batches: {summary['batches']:,}. Last batch ends: {end}.")
     proof = ", proven optimal" if summary["optimal"] else ""

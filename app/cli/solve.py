@@ -26,7 +26,7 @@ def solve(arguments: argparse.Namespace, settings: Settings) -> None:
 def _plan_with_progress_bar(window: Window) -> dict[str, object]:
     """Ctrl-C ends the search, and keeps its best plan."""
     import solver  # after the check, so that a faulty file is refused at once
-    from app.planning import plan_window, without_garbage_collection
+    from app.planning.plan import plan_window, without_garbage_collection
 
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
     console, interrupted = Console(stderr=True), Event()

@@ -36,6 +36,7 @@ jobs = Table(
     Column("id", String(36), nullable=False, unique=True),
     Column("status", String(16), nullable=False),
     Column("window_id", Text),
+    Column("parent_id", String(36)),
     Column("warehouse_id", Text),
     Column("source", JSON(none_as_null=True)),
     Column("orders", Integer, nullable=False),
@@ -59,7 +60,7 @@ jobs = Table(
     sqlite_autoincrement=True,
 )
 
-# Windows and plans, as gzipped JSON. They stand apart so that a poll never reads them.
+# Windows, plans and replans' bases, as gzipped JSON. They stand apart so that a poll never reads them.
 documents = Table(
     "documents",
     metadata,

@@ -110,7 +110,7 @@ class Catalogue:
                         name, complaint=f"which can be the bin {quote(one)} or {quote(other)}. Write it as listed."
                     )
         try:
-            place = self.pattern and self.pattern.read(name)
+            place = self.pattern.read(name) if self.pattern else None
         except ValueError as error:
             return Bin(name, complaint=str(error))
         code = None if place else read_code(name)

@@ -4,8 +4,10 @@ They are checked one at a time: a huge window then never holds the interpreter f
 million faults is refused after the first hundred.
 """
 
+from collections.abc import Container
 from contextlib import suppress
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from pydantic import ValidationError
 
@@ -13,12 +15,20 @@ from app.intake.catalogue import Catalogue
 from app.intake.faults import Faults
 from app.intake.shape import validate
 from app.intake.site import sound
+from app.intake.times import check_order_times
 from app.intake.warehouse import NAME
 from app.schemas.window import Line, Order
 
 
-def check_orders(field: str, entries: list[Any], catalogue: Catalogue, faults: Faults) -> list[Order]:
-    """Return the sound orders of the list at `field`, completed. `entries` is used up."""
+def check_orders(
+    field: str,
+    entries: list[Any],
+    catalogue: Catalogue,
+    zone: ZoneInfo | None,
+    faults: Faults,
+    taken: Container[str] = (),
+) -> list[Order]:
+    """Return the sound orders of the list at `field`, completed. `entries` is used up. `taken` holds ids in use."""
     if not (
         faults.within_limit((field,), len(entries), "max_orders", "orders")
         and faults.within_limit((field,), sum(len(_lines_in(entry)) for entry in entries), "max_lines", "lines")
@@ -31,12 +41,15 @@ def check_orders(field: str, entries: list[Any], catalogue: Catalogue, faults: F
             faults.add(
                 (*path, "id"), f"repeats the id of {field}[{first_use[order_id]}]. Ids must be unique.", order_id
             )
+        if order_id is not None and order_id in taken:
+            faults.add((*path, "id"), "exists already in the window. Ids must be unique.", order_id)
         order = validate(Order, entry, path, faults, order_id)
         lines = order.lines if order else (sound(Line, line, faults) for line in _lines_in(entry))
         for number, line in enumerate(lines):
             for place, wording in catalogue.complete(line) if line else ():
                 faults.add((*path, "lines", number, *place), wording, order_id)
         if order:
+            check_order_times(order, path, zone, faults)
             orders.append(order)
         entries[index] = None
     return orders

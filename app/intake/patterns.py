@@ -35,7 +35,7 @@ class BinPattern:
             for field, text in match.groupdict().items():
                 values[field] = self._labels.readers[field](text)
             field = "slot"
-            return Place.of(self._labels.location(*values.values()))  # type: ignore[call-arg]
+            return Place.of(self._labels.location(*values.values()))
         except ValueError as error:
             raise ValueError(f"with the {field} {quote(match[field])}, {error}") from None
 

@@ -32,7 +32,9 @@ def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | No
         faults.add(("id",), f"is {quote(checked.id)}, but the address names {quote(warehouse_id)}.")
     labels = check_layout(data.get("layout"), faults)
     if data.get("fleet") is not None:
-        check_fleet(data["fleet"], faults)
+        fleet = check_fleet(data["fleet"], faults)
+        if fleet and fleet.available_at is not None:
+            faults.add(("fleet", "available_at"), "changes from window to window. Give it in the window's fleet.")
     check_timezone(data.get("timezone"), faults)
     check_pattern(data.get("bin_pattern"), labels, faults)
 

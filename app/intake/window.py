@@ -10,6 +10,7 @@ from app.intake.faults import Faults, quote
 from app.intake.orders import check_orders
 from app.intake.shape import validate
 from app.intake.site import check_fleet, check_layout, check_pattern, check_timezone, sound
+from app.intake.times import check_window_times, now
 from app.intake.warehouse import NAME, check_bins, check_items
 from app.schemas.fields import never_null
 from app.schemas.window import Fleet, Item, Options, Window
@@ -44,7 +45,9 @@ def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) ->
     window = validate(Window, data | {name: kinds[name]() for name in long}, (), faults)
 
     labels, fleet = check_layout(data.get("layout"), faults), check_fleet(data.get("fleet"), faults)
-    check_timezone(data.get("timezone"), faults)
+    zone = check_timezone(data.get("timezone"), faults)
+    if window:
+        check_window_times(window, zone, faults)
     options = check_options(data.get("options"), faults)
     bins, items = check_bins(long.get("bins", {}), labels, faults), check_items(long.get("items", {}), faults)
     catalogue = Catalogue(
@@ -55,10 +58,12 @@ def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) ->
         items=[names for names in (items, warehouse and warehouse.items) if names and names.entries],
         sets_unknown_aside=options is not None and options.unknown_bins == "unassign",
     )
-    orders = check_orders("orders", long.get("orders", []), catalogue, faults)
+    orders = check_orders("orders", long.get("orders", []), catalogue, zone, faults)
     faults.raise_any()
     assert window is not None
     window.orders = orders
+    if window.starts_at is None and (window.fleet.available_at or any(o.release_at or o.due_at for o in orders)):
+        window.starts_at = now()  # The plan depends on it, so it belongs to the window.
     if listed := {name: place.location for name, place in bins.entries.items()} | catalogue.names_like_codes():
         window.bins = listed
     if items.entries:
@@ -70,6 +75,10 @@ def check_options(data: Any, faults: Faults) -> Options | None:
     options = sound(Options, data or {}, faults)
     if options:
         faults.within_limit(("options", "time_limit_s"), options.time_limit_s or 0, "max_time_limit_s", "seconds")
+        if options.objective == "makespan" and options.algorithm != "cwdp-bsa-plus":
+            faults.add(
+                ("options", "objective"), f"is makespan, which {options.algorithm} cannot seek. Use cwdp-bsa-plus."
+            )
     return options
 
 

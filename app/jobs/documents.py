@@ -1,4 +1,4 @@
-"""Windows and plans as they are stored: gzipped JSON."""
+"""Windows, plans and replans' bases as they are stored: gzipped JSON."""
 
 import gzip
 import json
@@ -7,7 +7,13 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from app.replanning.basis import Basis
 from app.schemas.window import Order, Window
+
+
+def unpack(stored: bytes) -> dict[str, Any]:
+    # The hook is Python code, so other threads get their turn during a long parse.
+    return json.loads(gzip.decompress(stored), object_hook=lambda value: value)
 
 
 def pack_window(window: Window) -> bytes:
@@ -17,8 +23,7 @@ def pack_window(window: Window) -> bytes:
 
 
 def unpack_window(stored: bytes) -> Window:
-    # The hook is Python code, so the lease's thread gets its turn during a long parse.
-    data = json.loads(gzip.decompress(stored), object_hook=lambda value: value)
+    data = unpack(stored)
     entries = data["orders"][::-1]
     data["orders"] = []
     window = Window.model_validate(data)
@@ -30,6 +35,15 @@ def unpack_window(stored: bytes) -> Window:
 def pack_plan(plan: dict[str, Any]) -> bytes:
     head = {name: value for name, value in plan.items() if name != "batches"}
     return _pack(head, "batches", map(to_json, plan["batches"]))
+
+
+def pack_basis(basis: Basis) -> bytes:
+    head = {name: value for name, value in vars(basis).items() if name != "waiting"}
+    return _pack(head, "waiting", map(to_json, basis.waiting))
+
+
+def unpack_basis(stored: bytes) -> Basis:
+    return Basis(**unpack(stored))
 
 
 def _pack(head: dict[str, Any], name: str, items: Iterable[bytes]) -> bytes:

@@ -21,6 +21,7 @@ class Lease:
 
     job_id: str
     attempt: int
+    posted_at: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,19 +46,18 @@ class JobQueue:
             return list(connection.scalars(query))
 
     def claim(self, job_id: str, worker: str, host: str) -> Lease | None:
-        claim = update(jobs).where(jobs.c.id == job_id, jobs.c.status == JobStatus.QUEUED).returning(jobs.c.attempts)
+        claim = update(jobs).where(jobs.c.id == job_id, jobs.c.status == JobStatus.QUEUED)
         held = {"worker": worker, "host": host, "lease_ends_at": Now() + self.lease_s}
         with self._engine.begin() as connection:
-            attempt = connection.scalar(
-                claim.values(status=JobStatus.RUNNING, attempts=jobs.c.attempts + 1, started_at=Now(), **held)
-            )
-        return None if attempt is None else Lease(job_id, attempt)
+            claim = claim.values(status=JobStatus.RUNNING, attempts=jobs.c.attempts + 1, started_at=Now(), **held)
+            row = connection.execute(claim.returning(jobs.c.attempts, jobs.c.created_at)).first()
+        return None if row is None else Lease(job_id, *row)
 
-    def window(self, lease: Lease) -> bytes | None:
-        """Return None where the job has been deleted since its claim."""
-        query = select(documents.c.body).where(documents.c.job_id == lease.job_id, documents.c.kind == "window")
+    def inputs(self, lease: Lease) -> dict[str, bytes]:
+        """Return the job's documents by kind: none where it has been deleted since its claim."""
+        query = select(documents.c.kind, documents.c.body).where(documents.c.job_id == lease.job_id)
         with self._engine.connect() as connection:
-            return connection.scalar(query)
+            return {row.kind: row.body for row in connection.execute(query)}
 
     def renew(self, lease: Lease, progress: dict[str, Any] | None) -> Renewal | None:
         """Return None where the lease is gone: the job was cancelled, deleted or given to another worker."""

@@ -5,16 +5,18 @@ import socket
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import UTC, datetime
 from threading import Event, Thread
 from typing import TypeVar
 
 from sqlalchemy.exc import SQLAlchemyError
 
 import solver
-from app.jobs.documents import pack_plan, unpack_window
+from app.jobs.documents import pack_plan, unpack_basis, unpack_window
 from app.jobs.heartbeat import Heartbeat
 from app.jobs.queue import JobQueue, Lease
-from app.planning import plan_window, without_garbage_collection
+from app.planning.plan import plan_window, without_garbage_collection
+from app.replanning.merge import replan_window
 from app.schemas.job import JobError
 
 Result = TypeVar("Result")
@@ -99,10 +101,15 @@ class JobRunner:
         def stop() -> bool:
             return abandoned() or heartbeat.stop_requested or time.monotonic() > deadline
 
-        stored = self._persist(lambda: self._queue.window(lease))
-        if stored is None:
+        stored = self._persist(lambda: self._queue.inputs(lease))
+        if not stored:
             raise _AbandonedError
-        plan = plan_window(unpack_window(stored), stop, on_progress, heartbeat.cores)
+        window = unpack_window(stored["window"])
+        window.starts_at = window.starts_at or datetime.fromtimestamp(lease.posted_at, UTC).isoformat()
+        if "basis" in stored:
+            plan = replan_window(window, unpack_basis(stored["basis"]), stop, on_progress, heartbeat.cores)
+        else:
+            plan = plan_window(window, stop, on_progress, heartbeat.cores)
         packed, baseline_m = pack_plan(plan), plan["baseline"]["distance_m"]
         return self._persist(lambda: self._queue.succeed(lease, packed, plan["summary"], baseline_m))
 

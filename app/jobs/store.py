@@ -10,14 +10,15 @@ from sqlalchemy.exc import IntegrityError
 from app.db.tables import Now, documents, jobs
 from app.errors import ConflictError, InvalidInputError, NotFoundError, QueueFullError
 from app.jobs import tally
-from app.jobs.documents import pack_window
+from app.jobs.documents import pack_basis, pack_window
 from app.jobs.queue import UNHELD
+from app.replanning.basis import Basis
 from app.schemas.csv import CsvSource
 from app.schemas.job import UNFINISHED, Job, JobPage, JobStatus
 from app.schemas.problem import Fault
 from app.schemas.window import Window
 
-DocumentKind = Literal["window", "plan"]
+DocumentKind = Literal["window", "plan", "basis"]
 
 
 class Ticket(NamedTuple):
@@ -32,6 +33,8 @@ class Posting(NamedTuple):
 
     window: Window
     source: CsvSource | None = None
+    parent_id: str | None = None
+    basis: Basis | None = None
 
 
 def _to_job(row: Row[Any]) -> Job:
@@ -61,13 +64,16 @@ class JobStore:
 
     def create(self, posting: Posting, ticket: Ticket | None = None) -> Job:
         window = posting.window
-        job_id, body = str(uuid.uuid4()), pack_window(window)
+        job_id, bodies = str(uuid.uuid4()), {"window": pack_window(window)}
+        if posting.basis:
+            bodies["basis"] = pack_basis(posting.basis)
         values = {
             "id": job_id,
             "status": JobStatus.QUEUED,
             "window_id": window.window_id,
             "warehouse_id": window.warehouse_id,
             "source": posting.source and posting.source.model_dump(),
+            "parent_id": posting.parent_id,
             "orders": len(window.orders),
         }
         if ticket:
@@ -76,7 +82,8 @@ class JobStore:
             with self._engine.begin() as connection:
                 row = connection.execute(insert(jobs).values(created_at=Now(), **values).returning(jobs)).one()
                 self._check_room(_queued(connection))
-                connection.execute(insert(documents), {"job_id": job_id, "kind": "window", "body": body})
+                for kind, body in bodies.items():
+                    connection.execute(insert(documents), {"job_id": job_id, "kind": kind, "body": body})
         except IntegrityError:
             if twin := self._job_of(ticket):
                 return twin

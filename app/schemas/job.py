@@ -45,6 +45,7 @@ class Job(BaseModel):
     id: str = Field(description="The job's id, for its routes.")
     status: JobStatus = Field(description="`succeeded`, `failed` and `cancelled` are final.")
     window_id: str | None = Field(description="The window's own name.")
+    parent_id: str | None = Field(description="For a replan: the job whose plan it starts from.")
     warehouse_id: str | None = Field(description="The stored warehouse that the window was read with.")
     source: CsvSource | None = Field(description="For a window in CSV: how it was read.")
     orders: int = Field(description="The number of orders in the window.")

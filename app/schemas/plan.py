@@ -1,5 +1,6 @@
 """The plan. These models describe the document that `app.planning` writes; a test holds the two together."""
 
+from datetime import datetime
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -37,12 +38,15 @@ class Pick(BaseModel):
     path_index: int = Field(description="The index in the batch's `path` at which the AGV stands.")
     start_s: float = Field(description="When the pick starts, in seconds from the window's start.")
     end_s: float = Field(description="When the pick ends, in seconds from the window's start.")
+    start_at: datetime = Field(description="`start_s` as a clock time.")
+    end_at: datetime = Field(description="`end_s` as a clock time.")
+    short_quantity: float | None = Field(None, description="In a started batch: the units that a stock-out took.")
 
 
 class Batch(BaseModel):
     """One trip of one AGV."""
 
-    id: int = Field(description="The batch's number, from 1.")
+    id: int = Field(description="The batch's number, from 1. A replan never gives it to another batch.")
     agv: int = Field(description="The AGV's number, from 1.")
     order_ids: list[str] = Field(description="The orders, in the order of their totes.")
     volume: float = Field(description="The load's volume, in the unit of `unit_volume`.")
@@ -51,6 +55,8 @@ class Batch(BaseModel):
     distance_m: float = Field(description="The length of `path`, in metres.")
     start_s: float = Field(description="When set-up starts, in seconds from the window's start.")
     end_s: float = Field(description="When unloading ends, in seconds from the window's start.")
+    start_at: datetime = Field(description="`start_s` as a clock time.")
+    end_at: datetime = Field(description="`end_s` as a clock time.")
     path: list[Point] = Field(description="What the AGV drives, corner by corner, from the depot back to it.")
     picks: list[Pick] = Field(description="The picks, in driving order.")
 
@@ -66,10 +72,14 @@ class Summary(BaseModel):
     total_time_s: float = Field(description="The sum of the batches' durations, in seconds.")
     makespan_s: float = Field(description="When the last batch ends, in seconds from the window's start.")
     solve_time_s: float = Field(description="Seconds that the solver took.")
-    optimal: bool = Field(description="True only where it is proven that no plan has a lower `total_time_s`.")
+    optimal: bool = Field(
+        description="True only where it is proven that no plan is less late, or better in the objective."
+    )
     routing: Literal["exact", "heuristic", "bsa", "s-shape"] = Field(
         description="How the routes were found. Only `exact` routes are sure to be the shortest for their batches."
     )
+    late_orders: int = Field(description="The number of orders that are done after their `due_at`.")
+    lateness_s: float = Field(description="The sum of their lateness in seconds, with no weights.")
 
 
 class Baseline(BaseModel):
@@ -100,8 +110,56 @@ class Unassigned(BaseModel):
     """An order that is in no batch."""
 
     order_id: str = Field(description="The order.")
-    reason: Literal["oversize", "nothing_to_pick", "unknown_bin"] = Field(description="Why, for a program.")
+    reason: Literal["oversize", "oversize_unit", "nothing_to_pick", "unknown_bin"] = Field(
+        description="Why, for a program."
+    )
     detail: str = Field(description="Why, for a person.")
+
+
+class Late(BaseModel):
+    """An order that is done after its `due_at`."""
+
+    order_id: str = Field(description="The order.")
+    lateness_s: float = Field(description="Seconds from its `due_at` to its last batch's end.")
+
+
+class Short(BaseModel):
+    """Units that are out of stock, and will not be picked."""
+
+    order_id: str = Field(description="The order.")
+    line: int = Field(description="The line's index in its order, from 0.")
+    sku: str | None = Field(description="The line's SKU.")
+    quantity: float = Field(description="The units that are missing.")
+
+
+class Cancelled(BaseModel):
+    """An order that a replan has cancelled."""
+
+    order_id: str = Field(description="The order.")
+    too_late: bool = Field(description="Whether a started batch picks it all the same.")
+
+
+class Change(BaseModel):
+    """One difference between a replan and its parent's plan."""
+
+    kind: Literal[
+        "order_added",
+        "order_cancelled",
+        "cancelled_too_late",
+        "line_short",
+        "line_moved",
+        "batch_aborted",
+        "batch_added",
+        "batch_moved",
+        "batch_removed",
+        "agv_unavailable",
+        "agv_available",
+    ] = Field(description="What changed, for a program.")
+    detail: str = Field(description="The same, for a person.")
+    order_id: str | None = Field(None, description="The order that it concerns.")
+    line: int | None = Field(None, description="The line's index in that order, from 0.")
+    batch_id: int | None = Field(None, description="The batch that it concerns.")
+    agv: int | None = Field(None, description="The AGV that it concerns, or that the batch is now on.")
 
 
 class Plan(BaseModel):
@@ -109,9 +167,16 @@ class Plan(BaseModel):
 
     window_id: str | None = Field(description="The window's own name.")
     algorithm: Algorithm = Field(description="The algorithm that made the plan.")
+    starts_at: datetime = Field(description="The clock time of second 0.")
     summary: Summary = Field(description="The totals.")
     baseline: Baseline = Field(description="What to compare the totals with.")
     current: Current | None = Field(None, description="Today's cost, where orders have a `current_batch`.")
     stages: list[Stage] = Field(description="What each stage gained.")
     batches: list[Batch] = Field(description="The trips, in the order in which they start.")
     unassigned: list[Unassigned] = Field(description="The orders that could not be planned.")
+    late: list[Late] = Field(description="The orders that are done after their `due_at`.")
+    at_s: float | None = Field(None, description="In a replan: the second from which it may differ from its parent.")
+    unavailable_agvs: list[int] = Field([], description="In a replan: the AGVs that start nothing more.")
+    short: list[Short] = Field([], description="In a replan: what is out of stock, since the first plan.")
+    cancelled: list[Cancelled] = Field([], description="In a replan: the cancelled orders, since the first plan.")
+    changes: list[Change] = Field([], description="In a replan: how it differs from its parent.")

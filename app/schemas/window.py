@@ -8,6 +8,8 @@ from app.schemas.fields import Aisle, Input, Name, Text
 
 Algorithm = Literal["cwdp-bsa-plus", "cwdp-bsa", "fcfs-s-shape", "cwdp-s-shape", "fcfs-bsa"]
 UnknownBins = Literal["refuse", "unassign"]
+Objective = Literal["total_time", "makespan"]
+Oversize = Literal["unassign", "split"]
 Side = Literal["left", "right"]
 Count = Annotated[int, Field(ge=1, le=1_000_000)]
 Seconds = Annotated[float, Field(ge=0, le=86_400)]
@@ -70,6 +72,9 @@ class Fleet(Input):
     unit_time_s: Seconds = Field(0, description="Further seconds for each unit of a line.")
     setup_time_s: Seconds = Field(0, description="Seconds at the depot before each trip.")
     unload_time_s: Seconds = Field(0, description="Seconds at the depot after each trip.")
+    available_at: list[Text | None] | None = Field(
+        None, description="For each AGV, the ISO 8601 time from which it is free. Null is from the start."
+    )
 
 
 class Location(Input):
@@ -107,10 +112,14 @@ class Line(Input):
 
 
 class Order(Input):
-    """Lines that are picked on one trip."""
+    """Lines that are picked on one trip, unless they fit none and the options split them."""
 
     id: Name = Field(description="Unique in the window. A JSON number is taken as its digits.")
     totes: Count = Field(1, description="The totes that the order takes on the AGV.")
+    release_at: Text | None = Field(None, description="The ISO 8601 time before which its batch may not start.")
+    due_at: Text | None = Field(None, description="The ISO 8601 time by which its last batch should end.")
+    priority: Count = Field(1, description="Higher is more urgent. It weighs lateness, and sends the order out sooner.")
+    group: Name | None = Field(None, description="Orders of different groups never share a batch.")
     current_batch: Name | None = Field(None, description="The batch that the WMS gives it today, to compare with.")
     lines: list[Line] = Field(description="What to pick.")
 
@@ -126,6 +135,10 @@ class Options(Input):
         None, ge=0, le=10**12, description="The search's length. With no `time_limit_s`, the plan is reproducible."
     )
     seed: int = Field(0, ge=0, lt=2**63, description="Seeds the search's random choices.")
+    objective: Objective = Field("total_time", description="What to make least, after the weighted lateness.")
+    oversize: Oversize = Field(
+        "unassign", description="`split` spreads an order that fits no AGV over several batches."
+    )
     unknown_bins: UnknownBins = Field(
         "refuse", description="`unassign` sets aside the orders with an unknown or missing bin, and plans the rest."
     )
@@ -135,6 +148,7 @@ class Window(Input):
     """The orders to plan together, with the floor and the fleet."""
 
     window_id: Text | None = Field(None, description="Your own name for the window. It need not be unique.")
+    starts_at: Text | None = Field(None, description="The ISO 8601 time of second 0. Default: the time of the POST.")
     warehouse_id: Name | None = Field(None, description="A stored warehouse, which gives the next six fields.")
     layout: Layout = Field(default_factory=Layout, description="The floor. It may not stand beside `warehouse_id`.")
     fleet: Fleet = Field(default_factory=Fleet, description="The AGVs. Each field overrides the warehouse's.")

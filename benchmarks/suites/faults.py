@@ -68,7 +68,7 @@ def _faults(site: Site, rng: random.Random) -> dict[str, Callable[[], object]]:
 
     return {
         "kill a solver": kill_a_solver,
-        "kill the server alone": lambda: site.server.kill(with_children=False),
+        "kill the server alone": lambda: site.start().kill(with_children=False),
         "kill all solvers and their parent": lambda: site.parent_of_solvers.kill(),
         "SIGTERM": lambda: site.parent_of_solvers.terminate(),
         "cut the database": cut_the_database,
@@ -87,7 +87,7 @@ def _campaign(site: Site, count: int) -> tuple[int, ...]:
                 done[name] += 1
                 site.start()
     note(str(done))
-    server, job_ids = site.server, posting.result()
+    server, job_ids = site.start(), posting.result()
     jobs = [server.job(job_id, wait=PATIENCE_S) for job_id in job_ids]
     ended = Counter(job["status"] for job in jobs)
     for window, job in zip(windows, jobs, strict=True):

@@ -30,8 +30,8 @@ def run(config: Config) -> Iterator[Table]:
     yield Table("reading", ("rows", "time", "added memory", "for each row"), rows)
     with tempfile.TemporaryDirectory() as folder, Site(Path(folder), workers=1) as site:
         server = site.start()
-        rows = [_with_bins(server, count) for count in (1_000, 20_000 if config.quick else BINS)]
-    yield Table("bin lists", ("bins", "storing them", "posting 100 lines, median of 20"), rows)
+        lists = [_with_bins(server, count) for count in (1_000, 20_000 if config.quick else BINS)]
+    yield Table("bin lists", ("bins", "storing them", "posting 100 lines, median of 20"), lists)
 
 
 def _place(number: int) -> tuple[int, int, int]:

@@ -14,6 +14,7 @@ def upgrade() -> None:
         sa.Column("id", sa.String(36), nullable=False, unique=True),
         sa.Column("status", sa.String(16), nullable=False),
         sa.Column("window_id", sa.Text),
+        sa.Column("parent_id", sa.String(36)),
         sa.Column("warehouse_id", sa.Text),
         sa.Column("source", sa.JSON),
         sa.Column("orders", sa.Integer, nullable=False),

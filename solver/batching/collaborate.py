@@ -30,6 +30,7 @@ class Routes(NamedTuple):
 class Orders(NamedTuple):
     stops: Ragged
     loads: Ints
+    groups: Ints
     capacity: Ints
     trip_charge_m: float
 
@@ -119,7 +120,8 @@ def _draft(grid: Grid, orders: Orders, routes: Routes, route: int, leaving: int,
 @hot
 def _offer(grid: Grid, orders: Orders, routes: Routes, home: int, order: int, detours: Floats, stream: Keys) -> None:
     for route in range(len(detours)):
-        detours[route] = np.inf if route == home or routes.size[route] == 0 else 0.0
+        is_open = routes.size[route] > 0 and orders.groups[routes.visits[route, 0] >> 32] == orders.groups[order]
+        detours[route] = 0.0 if is_open and route != home else np.inf
         for point in orders.stops.items[orders.stops.start[order] : orders.stops.start[order + 1]]:
             detours[route] += _cheapest_place(grid, routes, route, point)[0]
     for _ in range(ROUTES_TRIED):

@@ -7,15 +7,18 @@ the result does not depend on how the steps are cut into calls.
 
 import numpy as np
 
+from solver.arrays import NONE
 from solver.jit import hot, inline, signed
 from solver.lanes import LANES
 from solver.rng import below, random_bits
-from solver.search.moves import settle
+from solver.search.moves import keep_if_best, settle
 from solver.search.partners import promising_partner
 from solver.search.routes import route_requested
-from solver.search.state import FORBIDDEN, NONE, Chain
+from solver.search.state import FORBIDDEN, Chain
+from solver.search.timeline import adapt_price, resequence
 
 MOVES_PER_STEP = 64
+SEQUENCE_MOVES_PER_STEP = 4
 MOST_PARKED = 2 * LANES
 # A move needs three rounds of routes at most, unless its own routes evict each other from the cache.
 MOST_TRIES = 5
@@ -39,11 +42,22 @@ def anneal(chain: Chain, steps: int) -> None:
                     break
                 route_requested(chain)
                 first, end = 0, status["parked"]
+        if chain.timed:
+            _reschedule(chain)
         status["temperature"] *= status["cooling"]
         if status["feasible_share"] < 1:
             # The price settles where the chain keeps every limit for that share of its time.
             factor = 1 + PRICE_STEP * (status["feasible_share"] - (status["overfull"] == 0))
             status["overflow_price"] = min(FORBIDDEN, max(1.0, status["overflow_price"] * factor))
+
+
+@inline
+def _reschedule(chain: Chain) -> None:
+    temperature = chain.status[0]["temperature"]
+    for _ in range(SEQUENCE_MOVES_PER_STEP):
+        if resequence(chain.timeline, chain.stream, temperature * ALLOWANCES[below(chain.stream, len(ALLOWANCES))]):
+            keep_if_best(chain)
+    adapt_price(chain.timeline, temperature)
 
 
 @inline

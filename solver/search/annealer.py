@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from solver.arrays import Ints, Keys, Ragged, cut, from_labels, row_count, row_of_items
+from solver.arrays import NONE, Ints, Keys, Ragged, cut, from_labels, row_count, row_of_items
 from solver.budget import Budget
 from solver.lanes import LANES, lane_array
 from solver.routing.sketch import SKETCH_WORDS
 from solver.search.anneal import MOST_PARKED, anneal
 from solver.search.moves import start_chain
-from solver.search.partners import SCALARS, SIZE, SIZE_UNITS
+from solver.search.partners import ORDER_BITS, SCALARS, SIZE, SIZE_UNITS
 from solver.search.setting import Costed, Setting
-from solver.search.state import FORBIDDEN, MOVE, NONE, STATUS, Batches, Chain, Orders, Pool, Queue, Sketches
+from solver.search.state import FORBIDDEN, MOVE, STATUS, Batches, Chain, Orders, Pool, Queue, Sketches
+from solver.search.timeline import new_timeline
 
 NO_PLAN = 1 << 62
 CACHE_ENTRIES = 1 << 17
@@ -33,6 +34,7 @@ class Annealer:
         count, slots = len(numbers), row_count(start.batches) + spare
         status = np.zeros(1, STATUS)
         status["overflow_price"], status["feasible_share"] = FORBIDDEN, 1
+        first, following = np.full(slots, NONE), np.full(count, NONE)
         chain = Chain(
             status=status,
             # A last key and load of zero let NONE stand for "no order" with no test.
@@ -40,12 +42,13 @@ class Annealer:
                 numbers,
                 np.append(setting.keys[numbers], np.uint64(0)),
                 np.vstack((work.loads[numbers], np.zeros(3, np.int64))),
+                work.groups[numbers],
                 batch_of,
-                np.full(count, NONE),
+                following,
                 np.full(count, NONE),
             ),
             batches=Batches(
-                np.full(slots, NONE),
+                first,
                 np.zeros(slots, np.uint64),
                 np.zeros((slots, 3), np.int64),
                 np.zeros(slots, np.int64),
@@ -59,7 +62,10 @@ class Annealer:
             meter=setting.router.new_meter(),
             queue=Queue(self._cache, np.zeros(LANES, np.uint64), np.zeros(MOST_PARKED + 1, MOVE)),
             pool=_new_pool(POOL_BATCHES if pooling else 0),
-            sketches=self._sketches(numbers, reach),
+            sketches=self._sketches(numbers, reach if count < 1 << ORDER_BITS else 0),
+            grouped=bool(work.groups.any()),
+            timed=False,
+            timeline=new_timeline(first, following, 0),
         )
         start_chain(chain, start.costs)
         status["best_total"] = NO_PLAN if status["overfull"] else start.total

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Ints, Ragged, from_sizes, ragged
+from solver.arrays import Ints, Ragged, from_sizes, ragged, take
 from solver.budget import Budget
 from solver.jit import hot
 from solver.routing.router import Router
@@ -16,8 +16,9 @@ def best_batches(work: Workload, router: Router, budget: Budget) -> Ragged | Non
     """Return None if the budget ends first."""
     count = len(work.orders)
     holds = np.arange(1 << count)[:, None] >> np.arange(count) & 1
-    fitting = np.flatnonzero((holds @ work.loads <= work.capacity).all(axis=1))[1:]
-    lengths = router.lengths(from_sizes(holds[fitting].sum(axis=1), np.nonzero(holds[fitting])[1]), budget)
+    every = from_sizes(holds[1:].sum(axis=1), np.nonzero(holds)[1])
+    fitting = 1 + np.flatnonzero(work.allows(every))
+    lengths = router.lengths(take(every, fitting - 1), budget)
     if lengths is None:
         return None
     costs, first_batch = np.full(1 << count, _DOES_NOT_FIT), np.zeros(1 << count, np.int64)

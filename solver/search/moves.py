@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from solver.arrays import Ints
+from solver.arrays import NONE, Ints
 from solver.batching.loads import Load, load_of, minus, plus, set_load
 from solver.jit import hot, inline
 from solver.search.partners import refresh_sketches
 from solver.search.routes import changed_cost, changed_key
-from solver.search.state import NONE, Chain
+from solver.search.state import Chain
+from solver.search.timeline import describe, note_if_best, penalty_of, retime
 
 
 @inline
@@ -41,7 +42,9 @@ def settle(chain: Chain, order: int, partner: int, target: int, allowance: float
     source_load, target_load = minus(load_of(batches.load, source), moved), plus(load_of(batches.load, target), moved)
     excess = _excess(chain, source_load) + _excess(chain, target_load) - batches.excess[source] - batches.excess[target]
     ceiling = batches.cost[source] + batches.cost[target] + allowance - excess * chain.status[0]["overflow_price"]
-    if ceiling < 0 or source == target:
+    if chain.timed:
+        ceiling += _timed_leeway(chain, order, partner, target)
+    if ceiling < 0 or source == target or (chain.grouped and _is_foreign(chain, order, target)):
         return True
     source_cost, target_cost = _lower_bounds(chain, order, partner, target)
     if source_cost == NONE or target_cost == NONE:
@@ -55,13 +58,58 @@ def settle(chain: Chain, order: int, partner: int, target: int, allowance: float
         source_cost = changed_cost(chain, source, order, partner)
         if source_cost == NONE or source_cost + target_cost > ceiling:
             return source_cost != NONE
-    _make(chain, order, partner, target, source_cost, target_cost)
+    if not chain.timed or _keeps_time(chain, order, partner, target, (source_cost, target_cost), ceiling):
+        _make(chain, order, partner, target, source_cost, target_cost)
     return True
+
+
+@inline
+def _is_foreign(chain: Chain, order: int, target: int) -> bool:
+    member = chain.batches.first[target]
+    return member != NONE and chain.orders.group[member] != chain.orders.group[order]
+
+
+@inline
+def _newly_changed(chain: Chain, order: int, partner: int, target: int) -> int:
+    """Return how many more of the previous plan's batches the move leaves changed."""
+    more, moved = 0, chain.orders.key[order] ^ chain.orders.key[partner]
+    for batch in (chain.orders.batch[order], target):
+        key, home_key = chain.batches.key[batch], chain.timeline.batches[batch]["home_key"]
+        if home_key:
+            more += int(key == home_key) - int(key ^ moved == home_key)
+    return more
+
+
+@inline
+def _timed_leeway(chain: Chain, order: int, partner: int, target: int) -> float:
+    """The move may cost as much more as the penalty that it could lift, less its fees."""
+    line = chain.timeline
+    penalty = penalty_of(line, line.batches[chain.orders.batch[order]]["agv"], line.batches[target]["agv"])
+    return penalty - line.terms[0]["fee"] * _newly_changed(chain, order, partner, target)
+
+
+@inline
+def _keeps_time(chain: Chain, order: int, partner: int, target: int, costs: tuple[int, int], ceiling: float) -> bool:
+    """Take the move into the timeline if its costs and the new penalty stay under the ceiling."""
+    line, source = chain.timeline, chain.orders.batch[order]
+    one, other = line.batches[source]["agv"], line.batches[target]["agv"]
+    changes = (source, order, partner, costs[0]), (target, partner, order, costs[1])
+    for batch, leaving, joining, cost in changes:
+        describe(line, batch, cost, leaving, joining)
+    accepted = retime(line, one, other, ceiling - costs[0] - costs[1])
+    for batch in (source, target):
+        if accepted:
+            line.batches[batch]["leaving"] = line.batches[batch]["joining"] = NONE
+        else:
+            describe(line, batch, chain.batches.cost[batch], NONE, NONE)
+    if accepted:
+        line.terms[0]["changed"] += _newly_changed(chain, order, partner, target)
+    return accepted
 
 
 @hot
 def _make(chain: Chain, order: int, partner: int, target: int, source_cost: int, target_cost: int) -> None:
-    status, source = chain.status[0], chain.orders.batch[order]
+    source = chain.orders.batch[order]
     _unlink(chain, order)
     _link(chain, order, target)
     if partner != NONE:
@@ -72,7 +120,15 @@ def _make(chain: Chain, order: int, partner: int, target: int, source_cost: int,
         set_load(chain.batches.load, batch, plus(load_of(chain.batches.load, batch), change))
         chain.batches.key[batch] = changed_key(chain, batch, leaving, joining)
         _set_cost(chain, batch, cost)
-    if status["total"] < status["best_total"] and status["overfull"] == 0:
+    keep_if_best(chain)
+
+
+@inline
+def keep_if_best(chain: Chain) -> None:
+    status = chain.status[0]
+    if status["overfull"]:
+        return
+    if note_if_best(chain.timeline, status["total"]) if chain.timed else status["total"] < status["best_total"]:
         status["best_total"] = status["total"]
         for member in range(len(chain.best_batch)):
             chain.best_batch[member] = chain.orders.batch[member]

@@ -3,12 +3,12 @@
 In a large window nearly every blind swap is hopeless, and routing it is the search's main cost.
 """
 
-from solver.arrays import Vectors
+from solver.arrays import NONE, Vectors
 from solver.jit import inline, unsigned
 from solver.lanes import LANES, count_bits, exceeds, least, load, minimum, splat
 from solver.rng import below, uniform
 from solver.routing.sketch import SKETCH_WORDS
-from solver.search.state import NONE, Chain
+from solver.search.state import Chain
 
 # The rows of `Sketches.scalars`, for each vector of orders. SIZE is an order's load on the limit that binds,
 # ROOM what its batch could take in its place, and BASE its place in the scan's score, less its batch's bits.

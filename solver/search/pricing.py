@@ -25,6 +25,7 @@ def cheap_neighbours(setting: Setting, good: Ragged, prices: Prices, ceiling: fl
     hopeful = prices.reduced(costed)[:, None] - prices.order < ceiling
     for limit in range(len(capacity)):
         hopeful &= loads[:, limit] <= room[:, limit, None]
+    hopeful &= setting.work.groups == setting.work.groups[cores.items[cores.start[:-1]], None]
     hopeful[row_of_items(cores), cores.items] = False
     core, order = np.nonzero(hopeful)
     chosen = take(cores, core)

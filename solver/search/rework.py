@@ -58,7 +58,7 @@ class Rework:
             dive = partitioner.dive(min(PART_ORDERS, len(work.orders) // 2), self.random, self.budget)
             if dive is None:
                 return
-            rest = fcfs_batches(dive.rest, work.loads, work.capacity)
+            rest = fcfs_batches(work, dive.rest)
             count = int(dive.rest_batches + self.random.uniform(0.3, 0.7))
             self._anneal(annealer, dive.fixed, rest, count, _part_steps(rest))
             self.steps -= _part_steps(self.best.batches) // 4  # the dive itself, so that a count of steps bounds it
@@ -97,14 +97,16 @@ class Rework:
 
     def _squeeze(self, batches: Ragged, count: int) -> Ragged:
         """Keep the fullest batches, and overfill them with the others' orders, the largest first."""
-        share = (self.setting.work.loads / self.setting.work.capacity).max(axis=1)
+        work = self.setting.work
+        share = (work.loads / work.capacity).max(axis=1)
         rows = sorted(to_lists(batches), key=lambda row: -share[row].sum())
-        filled = np.array([share[row].sum() for row in rows[:count]])
+        kept = rows[:count]
         for order in sorted((order for row in rows[count:] for order in row), key=lambda order: -share[order]):
-            emptiest = filled.argmin()
-            rows[emptiest].append(order)
-            filled[emptiest] += share[order]
-        return ragged(rows[:count])
+            if hosts := [row for row in kept if work.groups[row[0]] == work.groups[order]]:
+                min(hosts, key=lambda row: share[row].sum()).append(order)
+            else:
+                kept.append([order])
+        return ragged(kept)
 
 
 def _part_steps(part: Ragged) -> int:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solver.arrays import Keys
+from solver.arrays import NONE, Keys
 from solver.jit import inline, signed
 from solver.lanes import LANES
 from solver.routing.meter import add_order, measure
-from solver.search.state import NONE, Chain
+from solver.search.state import Chain
 
 # A cache entry is the top of a key above a length. A newer entry replaces an older one.
 LENGTH_BITS = np.uint64(30)

@@ -30,10 +30,11 @@ def joined(parts: Sequence[Costed]) -> Costed:
 
 
 class Setting:
-    def __init__(self, work: Workload, router: Router) -> None:
+    def __init__(self, work: Workload, router: Router, ranked: Ints) -> None:
+        """`ranked` lists the orders so that neighbours in it are likely partners."""
         self.work, self.router = work, router
         self.keys: Keys = np.random.default_rng(0).integers(1, 2**64, len(work.orders), np.uint64)
-        self.rank: Ints = np.argsort(router.by_nearness)
+        self.rank: Ints = np.argsort(ranked)
         self.trip_charge = router.charge(work.trip_charge_m)
 
     def costed(self, batches: Ragged, budget: Budget) -> Costed | None:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from solver.arrays import Floats, Ints, Keys, Vectors
 from solver.routing.meter import Meter
+from solver.search.timeline import Timeline
 
-NONE = -1
 # An overflow price that no gain can pay.
 FORBIDDEN = 1e30
 
@@ -39,6 +39,7 @@ class Orders(NamedTuple):
     number: Ints  # in the window
     key: Keys  # random; a batch's key is the XOR of its orders' keys
     load: Ints
+    group: Ints
     batch: Ints
     following: Ints  # the next order of its batch, or NONE
     cost_without: Ints  # of its batch without it, or NONE until that is needed
@@ -91,3 +92,6 @@ class Chain(NamedTuple):
     queue: Queue
     pool: Pool
     sketches: Sketches
+    grouped: bool
+    timed: bool
+    timeline: Timeline  # empty unless `timed`

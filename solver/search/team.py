@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import TypeVar
 
-from solver.arrays import Keys, row_count
+from solver.arrays import Ints, Keys, row_count
 from solver.budget import Budget
 from solver.rng import new_stream
 from solver.run import Run
@@ -23,10 +23,10 @@ REPORT_EVERY_S = 0.1
 
 
 class Team:
-    def __init__(self, run: Run, start: Costed, budget: Budget) -> None:
+    def __init__(self, run: Run, start: Costed, budget: Budget, ranked: Ints) -> None:
         self.run, self.best = run, start
         self.budget = replace(budget, stop=lambda: self._abandoned or budget.stop())
-        self.setting = Setting(run.work, run.router)
+        self.setting = Setting(run.work, run.router, ranked)
         iterations = run.options.max_iterations
         self._steps = None if iterations is None else iterations * STEPS_PER_ITERATION
         self._steps_taken = self._streams = 0

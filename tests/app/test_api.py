@@ -14,6 +14,7 @@ LOCATION = {"block": 1, "aisle": 3, "side": "left", "level": 2, "slot": 10}
 
 def test_a_window_becomes_a_plan(server):
     window = window_of([line(sku="A-17", quantity=2, unit_volume=6, unit_weight=0.4, location=LOCATION)], window_id="w")
+    window["starts_at"] = "2026-03-24T08:00:00+01:00"
     response = server.http.post("/batches", json=window)
     job_id = response.json()["id"]
     assert (response.status_code, response.headers["location"]) == (202, f"/jobs/{job_id}")
@@ -23,9 +24,11 @@ def test_a_window_becomes_a_plan(server):
         {
             "id": 1, "agv": 1, "order_ids": ["SO-1"], "volume": 12, "weight": 0.8, "totes": 1,
             "distance_m": 35, "start_s": 0, "end_s": 38,
+            "start_at": "2026-03-24T08:00:00.000+01:00", "end_at": "2026-03-24T08:00:38.000+01:00",
             "path": [{"x": x, "y": y} for x, y in [(0, 0), (7, 0), (7, 10.5), (7, 0), (0, 0)]],
             "picks": [{"order_id": "SO-1", "line": 0, "sku": "A-17", "quantity": 2, "tote": 1, "location": LOCATION,
-                       "path_index": 2, "start_s": 17.5, "end_s": 20.5}],
+                       "path_index": 2, "start_s": 17.5, "end_s": 20.5,
+                       "start_at": "2026-03-24T08:00:17.500+01:00", "end_at": "2026-03-24T08:00:20.500+01:00"}],
         }
     ]  # fmt: skip
     assert plan["baseline"] == {"algorithm": "fcfs-s-shape", "distance_m": 35, "total_time_s": 38}

@@ -63,7 +63,7 @@ def test_a_fault_in_a_line_is_named_with_its_place_and_order(bad_line, place, wo
         ({"options": {"time_limit_s": 0}}, "/options/time_limit_s", "above 0"),
         ({"a/b~": 1}, "/a~1b~0", "not a known field"),
         ({"warehouse_id": "north"}, "/warehouse_id", "no such warehouse"),
-        ({"orders": [{"id": "a", "lines": [], "due_at": "2026-01-01"}]}, "/orders/0/due_at", "not a known field"),
+        ({"orders": [{"id": "a", "lines": [], "due_at": "2026-01-01"}]}, "/orders/0/due_at", "no timezone"),
     ],
 )
 def test_a_fault_elsewhere_is_named_with_its_place(fields, pointer, words):

@@ -5,6 +5,7 @@ import gzip
 import json
 from contextlib import ExitStack
 from pathlib import Path
+from threading import Event
 
 import pytest
 from alembic import command
@@ -16,11 +17,17 @@ from sqlalchemy import LargeBinary, MetaData, insert
 from app.db.engine import open_database
 from app.db.migrate import alembic_config, migrate
 from app.db.tables import metadata
-from app.jobs.documents import unpack_window
-from app.jobs.store import JobStore
-from app.schemas.plan import Plan
+from app.jobs.documents import unpack, unpack_window
+from app.jobs.queue import JobQueue
+from app.jobs.runner import JobRunner
+from app.jobs.store import JobStore, Posting
+from app.replanning.events import check_replan
+from app.replanning.parent import load_parent
+from app.settings import Settings
+from app.warehouses.store import WarehouseStore
 from tests.support.checker import check_plan
 from tests.support.site import scratch_postgres
+from tests.support.windows import assert_keeps_to_its_model
 
 SAMPLES = Path(__file__).with_name("samples")
 REVISIONS = [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
@@ -70,6 +77,18 @@ def test_a_stored_sample_opens_whole(engine, revision):
         window = unpack_window(store.document(job.id, "window")).model_dump(mode="json", exclude_unset=True)
         assert window == bodies[job.id, "window"]
         if job.status == "succeeded":
-            plan = Plan.model_validate_json(gzip.decompress(store.document(job.id, "plan")))
-            assert plan.model_dump(mode="json", exclude_unset=True) == bodies[job.id, "plan"]
-            check_plan(window, bodies[job.id, "plan"])
+            plan = unpack(store.document(job.id, "plan"))
+            assert plan == bodies[job.id, "plan"]
+            assert_keeps_to_its_model(plan)
+            check_plan(window, plan)
+
+    # What was queued runs, and a replan of a stored plan does too.
+    runner = JobRunner(JobQueue(engine, 10), "worker", 60, Event())
+    for job in jobs:
+        if job.status == "succeeded":
+            window, basis = check_replan({"at_s": 1e6}, load_parent(store, job.id, lambda _: None), Settings())
+            jobs.append(store.create(Posting(window, parent_id=job.id, basis=basis)))
+        elif job.status == "queued":
+            assert runner.run(job.id)
+            check_plan(unpack(store.document(job.id, "window")), unpack(store.document(job.id, "plan")))
+    assert WarehouseStore(engine).find(sample["warehouses"][0]["id"]).bins.entries

@@ -5,7 +5,8 @@ import json
 import pytest
 
 from app.errors import InvalidInputError
-from tests.support.checker import Floor, check_plan
+from tests.support.checker import check_plan
+from tests.support.floor import Floor
 from tests.support.server import assert_problem
 from tests.support.sheets import BINS, HEAD, ITEMS, LINES, read, save, warehouse_of
 from tests.support.site import Site
@@ -88,9 +89,15 @@ def test_a_window_overrides_the_fleet_but_not_the_layout(api):
 
 @pytest.mark.parametrize(
     ("query", "parameter"),
-    [("", "warehouse_id"), ("warehouse_id=none", "warehouse_id"), ("warehouse_id=q&time_limit_s=1e6", "time_limit_s"),
-     ("warehouse_id=q&seed=1&seed=2", "seed"), ("warehouse_id=q&charset=rot13", "charset"), ("warehouse_id=q&column=x", "column")],
-)  # fmt: skip
+    [
+        ("", "warehouse_id"),
+        ("warehouse_id=none", "warehouse_id"),
+        ("warehouse_id=q&time_limit_s=1e6", "time_limit_s"),
+        ("warehouse_id=q&seed=1&seed=2", "seed"),
+        ("warehouse_id=q&charset=rot13", "charset"),
+        ("warehouse_id=q&column=x", "column"),
+    ],
+)
 def test_a_bad_query_names_its_parameter(api, query, parameter):
     store(api, "q")
     errors = assert_problem(api.http.post(f"/batches/csv?{query}", content=save(LINES)), 422)["errors"]

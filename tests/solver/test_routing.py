@@ -8,7 +8,8 @@ from solver.budget import Budget
 from solver.routing.automaton import build_automaton
 from solver.routing.router import Router
 from solver.workload import build_workload
-from tests.support.checker import Floor, check_plan
+from tests.support.checker import check_plan
+from tests.support.floor import Floor
 from tests.support.windows import layouts, line, locations, plan_of, problem_of, random_window, window_of
 
 # Zhang et al. (2024), section 3.2: block, aisle, side, level, slot and volume.

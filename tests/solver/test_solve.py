@@ -6,9 +6,16 @@ from hypothesis import given, settings
 from numba.core import event
 
 import solver
-from app.schemas.plan import Plan
 from tests.support.checker import check_plan
-from tests.support.windows import line, plan_of, problem_of, random_window, window_of, windows
+from tests.support.windows import (
+    assert_keeps_to_its_model,
+    line,
+    plan_of,
+    problem_of,
+    random_window,
+    window_of,
+    windows,
+)
 
 
 @pytest.mark.parametrize("algorithm", solver.ALGORITHMS)
@@ -17,7 +24,7 @@ from tests.support.windows import line, plan_of, problem_of, random_window, wind
 def test_every_plan_is_valid(algorithm, window):
     plan = plan_of(window, algorithm=algorithm, max_iterations=5)
     check_plan(window, plan)
-    assert Plan.model_validate(plan).model_dump(exclude_unset=True) == plan
+    assert_keeps_to_its_model(plan)
     if algorithm == "cwdp-bsa-plus":
         assert plan["summary"]["total_time_s"] <= plan["baseline"]["total_time_s"] + 0.02
 

@@ -1,81 +1,20 @@
 """Check a plan against its window. It reads only the two JSON documents, and shares no code with the product."""
 
-import heapq
 import math
 from collections import Counter, defaultdict
+from datetime import datetime
 from fractions import Fraction
-from functools import cache
 from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+from tests.support.floor import Floor, given
 
 CLOSE = 2e-3
-LAYOUT = {"aisles": 10, "blocks": [10, 10], "aisle_pitch_m": 3.5, "slot_length_m": 1, "cross_aisle_width_m": 2}
 FLEET = {"agvs": 1, "speed_m_s": 1, "line_time_s": 3, "unit_time_s": 0, "setup_time_s": 0, "unload_time_s": 0}
-
-
-def given(fields):
-    return {name: value for name, value in (fields or {}).items() if value is not None}
 
 
 def assert_close(found, expected, what, tolerance=CLOSE):
     assert abs(found - expected) <= tolerance + 1e-7 * abs(expected), f"{what}: {found}, expected {expected}"
-
-
-class Floor:
-    def __init__(self, layout):
-        self.layout = layout = LAYOUT | given(layout)
-        depot = {"cross_aisle": 0, "aisles": [1]} | given(layout.get("depot"))
-        self.xs = [n * layout["aisle_pitch_m"] for n in range(layout["aisles"])]
-        self.ys = [0]
-        for slots in layout["blocks"]:
-            self.ys.append(self.ys[-1] + slots * layout["slot_length_m"] + layout["cross_aisle_width_m"])
-        self.gates = [(self.xs[aisle - 1], self.ys[depot["cross_aisle"]]) for aisle in depot["aisles"]]
-        self.depot = (depot.get("x", self.gates[0][0]), depot.get("y", self.gates[0][1]))
-        self.is_aisle = cache(lambda x: any(abs(x - line) < 1e-5 for line in self.xs))
-        self.is_cross_aisle = cache(lambda y: any(abs(y - line) < 1e-5 for line in self.ys))
-
-    def point(self, location):
-        depth = self.layout["cross_aisle_width_m"] / 2 + (location["slot"] - 0.5) * self.layout["slot_length_m"]
-        return self.xs[location["aisle"] - 1], self.ys[location.get("block", 1) - 1] + depth
-
-    def can_drive(self, a, b):
-        for one, other in ((a, b), (b, a)):
-            if math.dist(one, self.depot) < 1e-5 and any(math.dist(other, gate) < 1e-5 for gate in self.gates):
-                return True
-        on_floor = all(-1e-5 < x < self.xs[-1] + 1e-5 and -1e-5 < y < self.ys[-1] + 1e-5 for x, y in (a, b))
-        along_aisle = abs(a[0] - b[0]) < 1e-5 and self.is_aisle(a[0])
-        return on_floor and (along_aisle or (abs(a[1] - b[1]) < 1e-5 and self.is_cross_aisle(a[1])))
-
-    def distances(self, points):
-        """Return the shortest drives between the depot, as number 0, and the points: Dijkstra on the whole floor."""
-        neighbours = defaultdict(list)
-        lines = [sorted({(x, y) for y in self.ys} | {p for p in points if p[0] == x}) for x in self.xs]
-        lines += [[(x, y) for x in self.xs] for y in self.ys]
-        nodes = [(*self.depot, "depot"), *points]
-        for a, b in [pair for line in lines for pair in pairwise(line)] + [(nodes[0], gate) for gate in self.gates]:
-            neighbours[a].append(b)
-            neighbours[b].append(a)
-        return [[reached[node] for node in nodes] for reached in (_dijkstra(neighbours, node) for node in nodes)]
-
-    def shortest_tour(self, locations):
-        """Return the length of the shortest trip through the locations, by trying every order (Held and Karp)."""
-        matrix = self.distances(sorted({self.point(location) for location in locations}))
-
-        @cache
-        def finish(here, left):
-            return min((matrix[here][to] + finish(to, left - {to}) for to in left), default=matrix[here][0])
-
-        return finish(0, frozenset(range(1, len(matrix))))
-
-
-def _dijkstra(neighbours, source):
-    reached, heap = {}, [(0, source)]
-    while heap:
-        length, node = heapq.heappop(heap)
-        if node not in reached:
-            reached[node] = length
-            for other in neighbours[node]:
-                heapq.heappush(heap, (length + math.dist(node[:2], other[:2]), other))
-    return reached
 
 
 def quantity(line):
@@ -100,49 +39,155 @@ def fits(orders, fleet):
     return all(not limits[kind] or total <= limits[kind] * (1 + 1e-9) for kind, total in load(orders).items())
 
 
+def instant(text, window):
+    moment = datetime.fromisoformat(text)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(window["timezone"]))).timestamp()
+
+
 def check_plan(window, plan):
     floor, fleet = Floor(window.get("layout")), FLEET | given(window["fleet"])
-    orders = {str(order["id"]): order for order in window["orders"]}
-    batches = plan["batches"]
-    listed = [key for batch in batches for key in batch["order_ids"]] + [u["order_id"] for u in plan["unassigned"]]
-    assert Counter(listed) == Counter(list(orders)), "every order must be in one batch, or unassigned"
-    for entry in plan["unassigned"]:
-        order = orders[entry["order_id"]]
-        if any(map(quantity, order["lines"])):
-            assert entry["reason"] == "oversize"
-            assert not fits([order], fleet), f"order {order['id']} fits an AGV"
-        else:
-            assert entry["reason"] == "nothing_to_pick"
-    assert [batch["id"] for batch in batches] == list(range(1, len(batches) + 1))
+    orders = {str(order["id"]): given(order) for order in window["orders"]}
+    batches, is_replan = plan["batches"], "at_s" in plan
+    _check_every_unit(window, orders, plan, fleet)
+    ids = [batch["id"] for batch in batches]
+    assert len(set(ids)) == len(ids) if is_replan else ids == list(range(1, len(batches) + 1)), "wrong batch ids"
     for batch in batches:
+        assert sorted(batch["order_ids"]) == sorted({pick["order_id"] for pick in batch["picks"]}), "wrong orders"
         members = {key: orders[key] for key in batch["order_ids"]}
+        assert len({order.get("group") for order in members.values()}) == 1, "two groups share a batch"
         _check_load(batch, members, fleet)
-        _check_picks(batch, members, floor)
+        _check_picks(batch, members, floor, may_have_moved=is_replan)
         _check_drive(batch, floor, fleet)
     _check_agvs(batches, fleet)
+    _check_clock(window, orders, plan)
     _check_summary(plan["summary"], batches, fleet)
 
 
+def _check_every_unit(window, orders, plan, fleet):
+    """Every ordered unit is picked once, or is reported as short, cancelled or unassigned."""
+    picks = [pick for batch in plan["batches"] for pick in batch["picks"]]
+    trips = Counter(key for batch in plan["batches"] for key in batch["order_ids"])
+    unassigned = {entry["order_id"]: entry["reason"] for entry in plan["unassigned"]}
+    cancelled = {entry["order_id"]: entry["too_late"] for entry in plan.get("cancelled", ())}
+    assert len(unassigned) == len(plan["unassigned"]), "an order is unassigned twice"
+    assert trips.keys() | unassigned.keys() == orders.keys(), "every order must be in a batch, or unassigned"
+    assert all(too_late == (key in trips) for key, too_late in cancelled.items()), "a cancelled order is planned"
+    covered = defaultdict(float)
+    for entry in picks + plan.get("short", []):
+        assert 0 <= entry.get("short_quantity", 0) <= entry["quantity"] > 0, "a pick of nothing"
+        covered[entry["order_id"], entry["line"]] += entry["quantity"] - entry.get("short_quantity", 0)
+    for key, order in orders.items():
+        for number, line in enumerate(order["lines"]):
+            lacking = quantity(line) - covered[key, number]
+            excused = key in cancelled or unassigned.get(key, "nothing_to_pick") != "nothing_to_pick"
+            assert lacking > -1e-7, f"wrong picks: too much of order {key}"
+            assert lacking < 1e-7 or excused, f"wrong picks: too little of order {key}"
+    if "at_s" not in plan:
+        may_split = given(window.get("options")).get("oversize") == "split"
+        for key, order in orders.items():
+            _check_fate(order, trips[key], unassigned.get(key), fleet, may_split)
+        for pick in picks:
+            ordered = quantity(orders[pick["order_id"]]["lines"][pick["line"]])
+            assert round(pick["quantity"] % 1, 6) in (0, round(ordered % 1, 6)), "a unit is cut"
+
+
+def _check_fate(order, trips, reason, fleet, may_split):
+    if reason is None:
+        assert trips == 1 or (may_split and not fits([order], fleet)), "an order is in several batches"
+        return
+    assert not trips, "an order is both planned and unassigned"
+    units = [order | {"lines": [line | {"quantity": min(1, quantity(line))}]} for line in order["lines"]]
+    if reason == "nothing_to_pick":
+        assert not any(map(quantity, order["lines"]))
+    elif reason == "unknown_bin":
+        assert not all(line.get("location") for line in order["lines"])
+    else:
+        assert not all(fits([part], fleet) for part in (units if may_split else [order])), "the order fits an AGV"
+
+
 def _check_load(batch, members, fleet):
-    assert fits(members.values(), fleet), f"batch {batch['id']} is over a limit"
-    for kind, total in load(members.values()).items():
+    carried = {key: order | {"lines": []} for key, order in members.items()}
+    for pick in batch["picks"]:
+        carried[pick["order_id"]]["lines"].append(
+            members[pick["order_id"]]["lines"][pick["line"]] | {"quantity": pick["quantity"]}
+        )
+    assert fits(carried.values(), fleet), f"batch {batch['id']} is over a limit"
+    for kind, total in load(carried.values()).items():
         assert_close(batch[kind], float(total), kind)
     first_tote, used = {}, 0
     for key, order in members.items():
-        first_tote[key], used = used + 1, used + given(order).get("totes", 1)
+        first_tote[key], used = used + 1, used + order.get("totes", 1)
     assert all(pick["tote"] == first_tote[pick["order_id"]] for pick in batch["picks"]), "wrong tote"
 
 
-def _check_picks(batch, members, floor):
-    lines = {
-        (key, n): line for key, order in members.items() for n, line in enumerate(order["lines"]) if quantity(line)
-    }
-    assert sorted((pick["order_id"], pick["line"]) for pick in batch["picks"]) == sorted(lines), "wrong picks"
+def _check_picks(batch, members, floor, may_have_moved):
     for pick in batch["picks"]:
-        line, corner = lines[pick["order_id"], pick["line"]], batch["path"][pick["path_index"]]
-        assert (pick["quantity"], pick.get("sku")) == (quantity(line), line.get("sku")), "wrong item"
-        assert pick["location"] == {"block": 1} | given(line["location"]), "wrong location"
-        assert math.dist((corner["x"], corner["y"]), floor.point(line["location"])) < 1e-5, "picked at the wrong place"
+        line, corner = members[pick["order_id"]]["lines"][pick["line"]], batch["path"][pick["path_index"]]
+        assert pick.get("sku") == line.get("sku"), "wrong item"
+        assert may_have_moved or pick["location"] == {"block": 1} | given(line["location"]), "wrong location"
+        assert math.dist((corner["x"], corner["y"]), floor.point(pick["location"])) < 1e-5, "picked at the wrong place"
+
+
+def _check_clock(window, orders, plan):
+    zero = instant(plan["starts_at"], window)
+    assert_close(zero - instant(window.get("starts_at") or plan["starts_at"], window), 0, "the window's start")
+    available, done_s = window["fleet"].get("available_at") or defaultdict(lambda: None), defaultdict(float)
+    for batch in plan["batches"]:
+        for entry in (batch, *batch["picks"][:50]):
+            for edge in ("start", "end"):
+                assert_close(instant(entry[f"{edge}_at"], window) - zero, entry[f"{edge}_s"], "a clock time")
+        for moment in filter(
+            None, (available[batch["agv"] - 1], *(orders[key].get("release_at") for key in batch["order_ids"]))
+        ):
+            assert batch["start_s"] >= instant(moment, window) - zero - CLOSE, (
+                "a batch starts before its release or its AGV"
+            )
+        for key in batch["order_ids"]:
+            done_s[key] = max(done_s[key], batch["end_s"])
+    for entry in plan.get("cancelled", ()):
+        done_s.pop(entry["order_id"], None)
+    listed = {entry["order_id"]: entry["lateness_s"] for entry in plan["late"]}
+    for key, order in orders.items():
+        is_due = "due_at" in order and key in done_s
+        assert_close(
+            listed.get(key, 0),
+            max(0, done_s[key] - (instant(order["due_at"], window) - zero)) if is_due else 0,
+            "lateness",
+        )
+    assert plan["summary"]["late_orders"] == len(plan["late"]) == sum(seconds > 0 for seconds in listed.values())
+    assert_close(plan["summary"]["lateness_s"], sum(listed.values()), "summary.lateness_s")
+
+
+def check_replan(old, request, new, used_ids):
+    """Check a replan against its parent's plan. `used_ids` holds the batch ids of all earlier plans."""
+    at_s, aborted = request["at_s"], request.get("aborted_batches", [])
+    before, after = ({batch["id"]: batch for batch in plan["batches"]} for plan in (old, new))
+    unavailable = request.get("unavailable_agvs", old.get("unavailable_agvs", []))
+    started = {number for number, batch in before.items() if batch["start_s"] < at_s and number not in aborted}
+
+    def as_planned(batch):
+        return batch | {"picks": [pick | {"short_quantity": None} for pick in batch["picks"]]}
+
+    def content(batch):
+        return sorted(
+            (pick["order_id"], pick["line"], pick["quantity"], str(sorted(pick["location"].items())))
+            for pick in batch["picks"]
+        )
+
+    assert all(as_planned(after[number]) == as_planned(before[number]) for number in started), "a started batch changed"
+    assert not after.keys() & set(aborted), "an aborted batch is still there"
+    for number in after.keys() - started:
+        assert after[number]["start_s"] >= at_s - CLOSE, "a batch starts in the past"
+        assert after[number]["agv"] not in unavailable, "an unavailable AGV starts a batch"
+        assert content(after[number]) == content(before[number]) if number in before else number not in used_ids, (
+            "an id is reused"
+        )
+    changed = defaultdict(set)
+    for change in new["changes"]:
+        changed[change["kind"]].add(change.get("batch_id"))
+    assert changed["batch_added"] == after.keys() - before.keys()
+    assert changed["batch_removed"] | changed["batch_aborted"] == before.keys() - after.keys()
+    assert changed["batch_moved"] == {n for n in after.keys() & before.keys() - started if after[n] != before[n]}
 
 
 def _check_drive(batch, floor, fleet):
@@ -175,7 +220,7 @@ def _check_agvs(batches, fleet):
 def _check_summary(summary, batches, fleet):
     distance = sum(batch["distance_m"] for batch in batches)
     expected = {
-        "orders": sum(len(batch["order_ids"]) for batch in batches),
+        "orders": len({key for batch in batches for key in batch["order_ids"]}),
         "batches": len(batches),
         "distance_m": distance,
         "travel_time_s": distance / fleet["speed_m_s"],

@@ -2,13 +2,18 @@
 
 import json
 import random
+from datetime import datetime, timedelta
 
 from hypothesis import strategies as st
 
 from app.intake.json_text import parse_json
 from app.intake.window import check_window
-from app.planning import plan_window, to_problem
+from app.planning.plan import plan_window
+from app.planning.problem import to_problem
+from app.schemas.plan import Plan
 from app.settings import Settings
+
+STARTS_AT = "2026-03-24T08:00:00+00:00"
 
 
 def line(aisle=3, slot=10, block=1, **fields):
@@ -19,6 +24,31 @@ def window_of(*orders, **fields):
     """Each order is a list of lines."""
     listed = [{"id": f"SO-{number}", "lines": lines} for number, lines in enumerate(orders, 1)]
     return {"fleet": {"max_volume": 100}, "orders": listed} | fields
+
+
+def at(seconds):
+    return (datetime.fromisoformat(STARTS_AT) + timedelta(seconds=seconds)).isoformat()
+
+
+def with_shift(window, rng, horizon_s=600):
+    """Return the window with a random choice of a shift's rules."""
+    rules = {rule for rule in ("release", "due", "priority", "group", "available", "split") if rng.random() < 0.6}
+    orders = [order.copy() for order in window["orders"]]
+    for order in orders:
+        release_s = rng.choice([0, rng.randrange(-50, horizon_s // 2)])
+        drawn = {
+            "release": {"release_at": at(release_s)},
+            "due": {"due_at": at(release_s + rng.randrange(horizon_s))},
+            "priority": {"priority": rng.randint(1, 4)},
+            "group": {"group": rng.choice(["cold", "dry"])},
+        }
+        for rule, fields in drawn.items():
+            order |= fields if rule in rules and rng.random() < 0.7 else {}
+    fleet = window["fleet"].copy()
+    if "available" in rules:
+        fleet["available_at"] = [rng.choice([None, at(rng.randrange(-50, 200))]) for _ in range(fleet.get("agvs", 1))]
+    options = window.get("options", {}) | {"oversize": "split" if "split" in rules else "unassign"}
+    return window | {"starts_at": STARTS_AT, "orders": orders, "fleet": fleet, "options": options}
 
 
 def random_window(orders, seed=0, aisles=10, blocks=(10, 10), most_lines=6, capacity=60, **options):
@@ -46,8 +76,19 @@ def problem_of(window):
 
 
 def plan_of(window, cores=1, **options):
-    window = window | {"options": window.get("options", {}) | options}
+    window = {"starts_at": STARTS_AT} | window | {"options": window.get("options", {}) | options}
     return plan_window(checked(window), lambda: False, lambda progress: None, lambda: cores)
+
+
+def assert_keeps_to_its_model(plan):
+    """Every field is declared, and none changes on its way through the model."""
+    assert Plan.model_validate(plan).model_dump(exclude_unset=True) == _with_datetimes(plan)
+
+
+def _with_datetimes(value):
+    if isinstance(value, dict):
+        return {k: datetime.fromisoformat(v) if k.endswith("_at") else _with_datetimes(v) for k, v in value.items()}
+    return list(map(_with_datetimes, value)) if isinstance(value, list) else value
 
 
 @st.composite

@@ -36,7 +36,7 @@ def _numbered(stems: str) -> str:
     return _each(stems, ("id", "no", "nr", "nbr", "num", "number", "code", "key", "ref", "reference"))
 
 
-_KINDS = ("", "order", "ordered", "ord", "pick", "picked", "to pick", "requested", "req", "required", "allocated")
+_KINDS: tuple[str, ...] = ("", "order", "ordered", "ord", "pick", "picked", "to pick", "requested", "req", "required", "allocated")
 _KINDS += ("alloc", "shipped", "ship", "line", "item", "delivery", "open", "target", "actual", "confirmed", "base")
 _QUANTITIES = ",".join(f"{kind}{stem},{stem}{kind}" for stem in ("qty", "quantity", "units") for kind in _KINDS)
 
@@ -74,6 +74,10 @@ _VOLUME = "unit vol,unit cube,volume per unit,item volume,piece volume"
 _WEIGHT = "unit wt,weight per unit,item weight,piece weight"
 ORDER_FIELDS = (
     Column("totes", "tote count"),
+    Column("release_at", "release,released,released at,release time,release date,not before"),
+    Column("due_at", "due,due time,due date,due by,cut off,cut off time,deadline,ship by"),
+    Column("priority", "prio,order priority"),
+    Column("group", "order group,pick group"),
     Column("current_batch", f"{_numbered('current batch')},{_each('pick batch,pick list,pick trip')}"),
 )
 

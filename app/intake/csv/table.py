@@ -162,9 +162,9 @@ def _match(headers: list[str], columns: Sequence[Column], chosen: dict[str, str]
             exact = [index for index, header in enumerate(headers) if header == name]
             candidates[field] = exact or [i for i, header in enumerate(headers) if fold(header) == fold(name) != ""]
             if not candidates[field]:
-                found = ", ".join(map(quote, headers[:40]))
+                listed = ", ".join(map(quote, headers[:40]))
                 refuse(
-                    f"column names {quote(name)}, but the headers in row {row} are {found}.",
+                    f"column names {quote(name)}, but the headers in row {row} are {listed}.",
                     row=row,
                     parameter="column",
                 )

@@ -1,0 +1,1 @@
+"""The only place where the service meets the solver: a checked window in, the plan's document out."""

@@ -1,0 +1,99 @@
+"""Solve a window, and write the plan's document."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
+
+import solver
+from app.planning.clock import Clock
+from app.planning.problem import known_stock, set_aside, to_problem
+from app.schemas.window import Line, Window
+
+Document = dict[str, Any]
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """A large window is millions of small objects with no cycles. Scanning them again and again triples the time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def plan_window(
+    window: Window,
+    stop: Callable[[], bool],
+    on_progress: Callable[[solver.Progress], None],
+    cores: Callable[[], int] | None = None,
+) -> Document:
+    """Return a document of the shape `app.schemas.plan.Plan`, as plain values: models would be slow and large."""
+    clock = Clock(window)
+    return solve_to_document(window, to_problem(window, clock), clock, stop, on_progress, cores)
+
+
+def solve_to_document(
+    window: Window,
+    problem: solver.Problem,
+    clock: Clock,
+    stop: Callable[[], bool],
+    on_progress: Callable[[solver.Progress], None],
+    cores: Callable[[], int] | None,
+) -> Document:
+    options = solver.Options(**window.options.model_dump(exclude={"unknown_bins"}))
+    plan = solver.solve(problem, options, stop=stop, on_progress=on_progress, cores=cores)
+    lines = {order.id: order.lines for order in window.orders}
+    return {
+        "window_id": window.window_id,
+        "algorithm": plan.algorithm,
+        "starts_at": clock.at(0),
+        "summary": asdict(plan.summary),
+        "baseline": asdict(plan.baseline),
+        **({"current": asdict(plan.current)} if plan.current else {}),
+        "stages": [asdict(stage) for stage in plan.stages],
+        "batches": [_batch(batch, lines, clock) for batch in plan.batches],
+        "unassigned": [asdict(entry) for entry in plan.unassigned] + list(set_aside(window).values()),
+        "late": [asdict(entry) for entry in plan.late],
+    }
+
+
+def _batch(batch: solver.Batch, lines: dict[str, list[Line]], clock: Clock) -> Document:
+    return {
+        "id": batch.id,
+        "agv": batch.agv,
+        "order_ids": batch.order_ids,
+        "volume": batch.volume,
+        "weight": batch.weight,
+        "totes": batch.totes,
+        "distance_m": batch.distance_m,
+        "start_s": batch.start_s,
+        "end_s": batch.end_s,
+        "start_at": clock.at(batch.start_s),
+        "end_at": clock.at(batch.end_s),
+        "path": [{"x": x, "y": y} for x, y in batch.path],
+        "picks": [_pick(pick, lines[pick.order_id][pick.line], clock) for pick in batch.picks],
+    }
+
+
+def _pick(pick: solver.Pick, line: Line, clock: Clock) -> Document:
+    return _without_nulls(
+        order_id=pick.order_id,
+        line=pick.line,
+        sku=line.sku,
+        bin=line.bin,
+        quantity=int(pick.quantity) if pick.quantity.is_integer() else pick.quantity,
+        tote=pick.tote,
+        location=_without_nulls(**known_stock(line).place._asdict()),
+        path_index=pick.path_index,
+        start_s=pick.start_s,
+        end_s=pick.end_s,
+        start_at=clock.at(pick.start_s),
+        end_at=clock.at(pick.end_s),
+    )
+
+
+def _without_nulls(**fields: Any) -> Document:
+    return {name: value for name, value in fields.items() if value is not None}

@@ -1,0 +1,100 @@
+"""What a replan starts from: the batches that stay, and what is still to be picked.
+
+It is stored with the job, so the job needs its parent no more. Every ordered unit is in exactly one place: a
+started batch's pick (less its `short_quantity`), an open demand, `short`, or an order in `cancelled`.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from app.intake.places import stock_of
+from app.schemas.window import Line, Window
+
+Document = dict[str, Any]
+DIGITS = 9
+
+
+@dataclass
+class Basis:
+    at_s: float = 0
+    next_batch_id: int = 1
+    unavailable_agvs: list[int] = field(default_factory=list)
+    started: list[Document] = field(default_factory=list)  # the parent's batches, as they stay
+    waiting: list[Document] = field(default_factory=list)  # and those that may change
+    # By order: {line, quantity, bin, location}. One line has several where it lies in several bins.
+    open: dict[str, list[Document]] = field(default_factory=dict)
+    short: list[Document] = field(default_factory=list)
+    cancelled: list[Document] = field(default_factory=list)
+    changes: list[Document] = field(default_factory=list)
+
+    @classmethod
+    def after(cls, window: Window, plan: Document, earlier: "Basis | None", at_s: float, aborted: set[int]) -> Self:
+        """Return the state of the parent's plan at that time. `earlier` is the parent's own basis."""
+        before = earlier or Basis()
+        last_id = max((batch["id"] for batch in plan["batches"]), default=0)
+        basis = cls(at_s, max(before.next_batch_id, last_id + 1), before.unavailable_agvs)
+        basis.short, basis.cancelled = list(before.short), list(before.cancelled)
+        for batch in plan["batches"]:
+            if batch["id"] not in aborted and batch["start_s"] < at_s:
+                basis.started.append(batch)
+                continue
+            if batch["id"] not in aborted:
+                basis.waiting.append(batch)
+            for pick in batch["picks"]:
+                basis.add_demand(pick["order_id"], pick["line"], picked(pick), pick.get("bin"), pick["location"])
+        unassigned = {entry["order_id"] for entry in plan["unassigned"]}
+        for order in window.orders:
+            if order.id in unassigned and earlier is None:
+                basis.add_lines(order.id, order.lines)
+            elif order.id in unassigned:
+                for demand in before.open.get(order.id, ()):
+                    basis.add_demand(order.id, *demand.values())
+        return basis
+
+    def add_lines(self, order_id: str, lines: list[Line]) -> None:
+        for number, line in enumerate(lines):
+            self.add_demand(order_id, number, line.quantity, line.bin, location_of(line))
+
+    def add_demand(self, order_id: str, line: int, quantity: float, bin: str | None, location: Document | None) -> None:
+        if quantity > 0:
+            self.open.setdefault(order_id, []).append(
+                {"line": line, "quantity": quantity, "bin": bin, "location": location}
+            )
+
+    def tidy(self) -> None:
+        """Join the demands for one line in one bin, and drop those that are met or cancelled."""
+        for entry in self.cancelled:
+            self.open.pop(entry["order_id"], None)
+        for order_id, demands in self.open.items():
+            joined: dict[tuple[Any, ...], Document] = {}
+            for demand in sorted(demands, key=lambda demand: demand["line"]):
+                if (first := joined.setdefault(demand_key(demand), demand)) is not demand:
+                    first["quantity"] = round(first["quantity"] + demand["quantity"], DIGITS)
+            self.open[order_id] = [demand for demand in joined.values() if demand["quantity"] > 0]
+
+    def started_picks(self) -> dict[str, list[Document]]:
+        """Return each order's picks in started batches, the latest first."""
+        picks = defaultdict(list)
+        for batch in reversed(self.started):
+            for pick in batch["picks"]:
+                picks[pick["order_id"]].append(pick)
+        return dict(picks)
+
+    def note(self, kind: str, detail: str, **subject: Any) -> None:
+        self.changes.append({"kind": kind, "detail": detail, **subject})
+
+
+def picked(pick: Document) -> float:
+    return round(pick["quantity"] - pick["short_quantity"], DIGITS) if "short_quantity" in pick else pick["quantity"]
+
+
+def demand_key(demand: Document) -> tuple[Any, ...]:
+    """It works for a pick too."""
+    return demand["line"], demand.get("bin"), *sorted((demand["location"] or {}).items())
+
+
+def location_of(line: Line) -> Document | None:
+    """Return the place as a pick shows it."""
+    stock = stock_of(line)
+    return stock and {name: value for name, value in stock.place._asdict().items() if value is not None}

@@ -1,0 +1,157 @@
+"""Solve what a replan leaves open, and join the result with the batches that stay."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import solver
+from app.intake.places import read_code
+from app.planning.clock import Clock
+from app.planning.plan import solve_to_document
+from app.planning.problem import to_problem
+from app.replanning.basis import Basis, Document, demand_key
+from app.schemas.window import Line, Location, Window
+
+# Times are rounded to milliseconds, so a schedule that is run again drifts by about that.
+SAME_S = 0.01
+
+
+def replan_window(
+    window: Window,
+    basis: Basis,
+    stop: Callable[[], bool],
+    on_progress: Callable[[solver.Progress], None],
+    cores: Callable[[], int] | None = None,
+) -> Document:
+    clock, rest = Clock(window), _open_window(window, basis)
+    driven_m = math.fsum(batch["distance_m"] for batch in basis.started)
+
+    def report(progress: solver.Progress) -> None:
+        on_progress(replace(progress, distance_m=round(driven_m + progress.distance_m, 3)))
+
+    plan = solve_to_document(rest, _problem(rest, basis, clock), clock, stop, report, cores)
+    for batch in plan["batches"]:
+        for pick in batch["picks"]:
+            pick["line"] = basis.open[pick["order_id"]][pick["line"]]["line"]
+    changes = [*basis.changes, *_give_ids(plan["batches"], basis)]
+    plan["batches"] = basis.started + plan["batches"]
+    _count_the_started(plan, basis.started, window)
+    _list_the_late(plan, window, clock, {entry["order_id"] for entry in basis.cancelled})
+    kept = {name: getattr(basis, name) for name in ("at_s", "unavailable_agvs", "short", "cancelled")}
+    return plan | kept | {"changes": changes}
+
+
+def _open_window(window: Window, basis: Basis) -> Window:
+    """Return the window of the open demands, each as a line."""
+
+    def to_line(line: Line, demand: Document) -> Line:
+        code = None if line.location else read_code(line.bin or "")
+        volume = code.unit_volume if code and line.unit_volume is None else line.unit_volume
+        location = demand["location"] and Location.model_construct(**demand["location"])
+        return line.model_copy(
+            update={"quantity": demand["quantity"], "bin": demand["bin"], "location": location, "unit_volume": volume}
+        )
+
+    started = {key for batch in basis.started for key in batch["order_ids"]}
+    orders = [
+        order.model_copy(update={"current_batch": None, "lines": [to_line(order.lines[d["line"]], d) for d in demands]})
+        for order in window.orders
+        if (demands := basis.open.get(order.id, [])) or order.id not in started
+    ]
+    # Orders that the parent set aside stay so, whatever the options say now.
+    return window.model_copy(
+        update={"orders": orders, "options": window.options.model_copy(update={"unknown_bins": "unassign"})}
+    )
+
+
+def _problem(rest: Window, basis: Basis, clock: Clock) -> solver.Problem:
+    problem, done_s = to_problem(rest, clock), _done_times(basis.started)
+    available_s = [max(basis.at_s, seconds) for seconds in problem.fleet.available_s or [0] * problem.fleet.agvs]
+    for batch in basis.started:
+        available_s[batch["agv"] - 1] = max(available_s[batch["agv"] - 1], batch["end_s"])
+    for agv in basis.unavailable_agvs:
+        available_s[agv - 1] = math.inf
+    # An order's started part has made it this late already, so only the time beyond that counts.
+    orders = [
+        replace(order, due_s=max(order.due_s, done_s[order.id]))
+        if order.id in done_s and order.due_s is not None
+        else order
+        for order in problem.orders
+    ]
+    return solver.Problem(
+        orders, replace(problem.fleet, available_s=available_s), problem.layout, list(_previous(basis))
+    )
+
+
+def _previous(basis: Basis) -> Iterator[solver.PreviousBatch]:
+    places = {(key, demand_key(d)): number for key, demands in basis.open.items() for number, d in enumerate(demands)}
+    touched = {change["order_id"] for change in basis.changes if "order_id" in change}
+    for batch in basis.waiting:
+        picks = [
+            (pick["order_id"], number, pick["quantity"])
+            for pick in batch["picks"]
+            if (number := places.get((pick["order_id"], demand_key(pick)))) is not None
+        ]
+        yield solver.PreviousBatch(picks, batch["agv"] if touched.isdisjoint(batch["order_ids"]) else None)
+
+
+def _content(batch: Document) -> frozenset[tuple[object, ...]]:
+    return frozenset((pick["order_id"], pick["quantity"], *demand_key(pick)) for pick in batch["picks"])
+
+
+def _give_ids(batches: list[Document], basis: Basis) -> Iterator[Document]:
+    """A batch with the picks of a waiting one takes its id, and any other a new one. Yield the changes."""
+    waiting: dict[frozenset[tuple[object, ...]], list[Document]] = {}
+    for batch in basis.waiting:
+        waiting.setdefault(_content(batch), []).append(batch)  # The full parts of a split order are all alike.
+    next_id = basis.next_batch_id
+    for index, batch in enumerate(batches):
+        twins = waiting.get(_content(batch))
+        if not twins:
+            batch["id"], next_id = next_id, next_id + 1
+            yield {"kind": "batch_added", "batch_id": batch["id"], "agv": batch["agv"], "detail": "It is new."}
+            continue
+        old = min(twins, key=lambda twin: twin["agv"] != batch["agv"])
+        twins.remove(old)
+        if old["agv"] == batch["agv"] and all(abs(old[name] - batch[name]) < SAME_S for name in ("start_s", "end_s")):
+            batches[index] = old
+        else:
+            batch["id"], detail = old["id"], f"It was to start at {old['start_s']:.15g} s, on AGV {old['agv']}."
+            yield {"kind": "batch_moved", "batch_id": batch["id"], "agv": batch["agv"], "detail": detail}
+    for batch_id in sorted(batch["id"] for twins in waiting.values() for batch in twins):
+        yield {"kind": "batch_removed", "batch_id": batch_id, "detail": "It must not be started."}
+
+
+def _done_times(batches: list[Document]) -> dict[str, float]:
+    return {key: batch["end_s"] for batch in sorted(batches, key=lambda b: b["end_s"]) for key in batch["order_ids"]}
+
+
+def _count_the_started(plan: Document, started: list[Document], window: Window) -> None:
+    """They count in the baseline as they are, so that the saving is what this solve has gained."""
+    fleet, summary = window.fleet, plan["summary"]
+    distance_m = math.fsum(batch["distance_m"] for batch in started)
+    added = {
+        "distance_m": distance_m,
+        "total_time_s": math.fsum(batch["end_s"] - batch["start_s"] for batch in started),
+        "travel_time_s": distance_m / fleet.speed_m_s,
+        "pick_time_s": math.fsum(
+            fleet.line_time_s + p["quantity"] * fleet.unit_time_s for b in started for p in b["picks"]
+        ),
+    }
+    for totals in (summary, plan["baseline"], *plan["stages"]):
+        totals.update({name: round(totals[name] + amount, 3) for name, amount in added.items() if name in totals})
+    summary["batches"], summary["orders"] = len(plan["batches"]), len(_done_times(plan["batches"]))
+    summary["makespan_s"] = max((batch["end_s"] for batch in plan["batches"]), default=0)
+    summary["optimal"] &= not started
+
+
+def _list_the_late(plan: Document, window: Window, clock: Clock, cancelled: set[str]) -> None:
+    done_s = _done_times(plan["batches"])
+    plan["late"] = [
+        {"order_id": order.id, "lateness_s": seconds}
+        for order in window.orders
+        if order.due_at and order.id in done_s and order.id not in cancelled
+        if (seconds := round(done_s[order.id] - clock.seconds(order.due_at), 3)) > 0
+    ]
+    plan["summary"]["late_orders"] = len(plan["late"])
+    plan["summary"]["lateness_s"] = round(math.fsum(entry["lateness_s"] for entry in plan["late"]), 3)

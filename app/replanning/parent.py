@@ -1,0 +1,26 @@
+"""All that a replan needs of the job that it starts from."""
+
+from typing import NamedTuple
+
+from app.intake.window import FindWarehouse
+from app.jobs.documents import unpack, unpack_basis, unpack_window
+from app.jobs.store import JobStore
+from app.replanning.basis import Basis, Document
+from app.schemas.window import Window
+from app.warehouses.warehouse import Warehouse
+
+
+class Parent(NamedTuple):
+    window: Window
+    plan: Document
+    basis: Basis | None
+    warehouse: Warehouse | None
+
+
+def load_parent(store: JobStore, job_id: str, find_warehouse: FindWarehouse) -> Parent:
+    """Raises `ConflictError` where the job has no plan."""
+    plan, job = unpack(store.document(job_id, "plan")), store.get(job_id)
+    window = unpack_window(store.document(job_id, "window"))
+    window.warehouse_id = job.warehouse_id
+    basis = unpack_basis(store.document(job_id, "basis")) if job.parent_id else None
+    return Parent(window, plan, basis, find_warehouse(job.warehouse_id) if job.warehouse_id else None)

@@ -1,0 +1,185 @@
+"""The search where batches and schedule depend on each other, or a previous plan is to be kept.
+
+Each thread anneals the whole plan. Lateness and makespan have a price while it does, but plans are only ever
+compared by their rank: lateness, then the objective.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Keys, Ragged, row_count, take
+from solver.budget import Budget
+from solver.search import timeline
+from solver.search.anneal import MOVES_PER_STEP
+from solver.search.annealer import Annealer, best_seen, cool
+from solver.search.setting import Costed
+from solver.search.state import Chain
+from solver.search.team import Team
+from solver.shift.dispatch import Dispatch
+from solver.shift.previous import kept_rows
+
+MOVES_PER_PAIR, FEWEST_MOVES = 500, 200_000
+SEGMENTS = 8
+STALL_ROUNDS = 4
+# Up to this many orders, partners are drawn blindly, and a batch may overflow at a price.
+MOST_ORDERS_SMALL = 350
+FEASIBLE_SHARE = 0.4
+SCAN_REACH = 4
+# What changing a batch of the previous plan must gain, as a share of the plan's length for an order.
+FEE = 0.03
+
+
+class Recipe(NamedTuple):
+    hot: float  # temperatures, as shares of the plan's length for an order
+    cold: float
+    final_price: float  # of lateness, at most
+    makespan_price: float
+    softness: float
+    effort: float = 1.0  # the share of a round's moves and time
+
+
+AFRESH = (Recipe(0.12, 0.015, 30, 2, 1 / 30), Recipe(0.12, 0.015, 30, 12, 1 / 12))
+GENTLY = (Recipe(0.03, 0.006, 300, 3, 1 / 100), Recipe(0.015, 0.004, 300, 12, 1 / 30))
+POLISH = (Recipe(0.012, 0.004, 1e5, 30, 1 / 1000, 0.12), Recipe(0.004, 0.002, 1e5, 100, 1 / 300, 0.12))
+
+
+class Ranked(NamedTuple):
+    rank: tuple[float, float, float]  # lateness; the makespan or 0; the cost, with its fees
+    plan: Costed  # in the order in which the batches go out
+
+    @property
+    def is_late(self) -> bool:
+        return self.rank[0] > 0
+
+
+class TimedSearch:
+    def __init__(self, team: Team) -> None:
+        self._team, self._run, self._work = team, team.run, team.run.work
+        self._seconds_per_unit = 1 / (self._run.router.scale * self._work.problem.fleet.speed_m_s)
+        self._unit = team.units_per_order
+        self._small = len(self._work.orders) <= MOST_ORDERS_SMALL
+        self.best = self.ranked(team.best)
+
+    def ranked(self, plan: Costed, *, in_sequence: bool = False) -> Ranked:
+        dispatch = self._dispatch(plan)
+        sequence = np.arange(len(plan.costs)) if in_sequence else dispatch.good_list()
+        score, kept = dispatch.run(sequence), int((kept_rows(self._run.previous, plan.batches) >= 0).sum())
+        makespan = round(score.makespan, 4) * self._run.for_makespan
+        return Ranked((round(score.lateness, 4), makespan, plan.total - FEE * self._unit * kept), plan.only(sequence))
+
+    def offer(self, found: Ranked) -> bool:
+        better = found.rank < self.best.rank
+        self.best = found if better else self.best
+        self._team.best = self.best.plan
+        return better
+
+    def search(self, *, gently: bool) -> None:
+        """A gentle search stays near its start, unless the window is small enough to try both ways."""
+        team, stalled = self._team, 0
+        orders = len(self._work.orders)
+        if team.spent >= 1 or (due := self._reachable_due_times()) is None:
+            return
+        for recipes in self._rounds(gently):
+            if team.spent >= 1 or (team.may_end_early and stalled == STALL_ROUNDS):
+                break
+            size, effort = team.size, recipes[0].effort
+            wanted = int(effort * size * max(FEWEST_MOVES, orders**2 * MOVES_PER_PAIR)) // MOVES_PER_STEP
+            share = 1 if effort < 1 else 1 - POLISH[0].effort
+            steps, before = -(-team.take_steps(wanted, share) // size), self.best.rank
+            self._round([recipes[n % len(recipes)] for n in range(size)], due, steps, team.budget.share(share))
+            stalled = 0 if self.best.rank < before else stalled + 1
+
+    def _rounds(self, gently: bool) -> Iterator[tuple[Recipe, ...]]:
+        if gently:
+            yield from (GENTLY, POLISH)
+        main = GENTLY if gently and not self._small else AFRESH
+        yield from cycle((main, POLISH, main[::-1], POLISH[::-1]))
+
+    def _round(self, recipes: list[Recipe], due: Floats, steps: int, budget: Budget) -> None:
+        team, size = self._team, len(recipes)
+        starts = [partial(self._new_chain, recipe, due, team.new_stream()) for recipe in recipes]
+        chains = team.run_tasks(starts, size)
+        for segment in range(SEGMENTS):
+            part = budget.share(1 / (SEGMENTS - segment))
+            count = steps * (segment + 1) // SEGMENTS - steps * segment // SEGMENTS
+            tasks = [
+                partial(self._cool, c, recipe, segment, count, part) for c, recipe in zip(chains, recipes, strict=True)
+            ]
+            for found in filter(None, team.run_tasks(tasks, size)):
+                self.offer(found)
+            if budget.expired:
+                return
+
+    def _cool(
+        self, chain: Chain, recipe: Recipe, segment: int, steps: int, budget: Budget, _: Annealer
+    ) -> Ranked | None:
+        hot, cold = self._temperatures(recipe)
+        first, last = (hot * (cold / hot) ** (n / SEGMENTS) for n in (segment, segment + 1))
+        cool(chain, first, last, steps, budget)
+        batches = best_seen(chain)
+        assert batches is not None, "a chain starts within the limits"
+        starts = chain.timeline.batches["best_start"][np.unique(chain.best_batch)]
+        costed = self._team.setting.costed(take(batches, np.argsort(starts, kind="stable")), Budget())
+        return costed and self.ranked(costed, in_sequence=True)
+
+    def _temperatures(self, recipe: Recipe) -> tuple[float, float]:
+        # With a price on the makespan, a metre weighs more.
+        scale = self._unit * (1 + recipe.makespan_price / 2 if self._run.for_makespan and recipe.effort == 1 else 1)
+        return recipe.hot * scale, recipe.cold * scale
+
+    def _dispatch(self, plan: Costed) -> Dispatch:
+        timing, batches = self._work.timing, plan.batches
+        durations = plan.costs * self._seconds_per_unit + np.add.reduceat(
+            timing.pick_s[batches.items], batches.start[:-1]
+        )
+        return Dispatch(timing, batches, durations, self._run.for_makespan)
+
+    def _reachable_due_times(self) -> Floats | None:
+        """Lateness that no plan can avoid would only blunt the bounds, so it is taken out."""
+        timing = self._work.timing
+        if not np.isfinite(timing.due).any():
+            return timing.due
+        urgent = np.flatnonzero(np.isfinite(timing.due))
+        alone = self._team.setting.costed(Ragged(np.arange(len(urgent) + 1), urgent), self._team.budget)
+        if alone is None:
+            return None
+        earliest = np.maximum(timing.release, timing.available.min()) + timing.pick_s
+        earliest[urgent] += alone.costs * self._seconds_per_unit
+        return np.maximum(timing.due, earliest)
+
+    def _new_chain(self, recipe: Recipe, due: Floats, stream: Keys, annealer: Annealer) -> Chain:
+        plan, timing = self.best.plan, self._work.timing
+        dispatch, count = self._dispatch(plan), row_count(plan.batches)
+        dispatch.run(np.arange(count))
+        soonest = np.argsort(timing.available, kind="stable")[: min(len(due), np.isfinite(timing.available).sum())]
+        agvs, agv_of = np.unique(np.concatenate((dispatch.board.agv, soonest)), return_inverse=True)
+        spare = min(len(due) - count, len(agvs) + count // 16) + 1
+        chain = annealer.new_chain(plan, stream, reach=0 if self._small else SCAN_REACH, spare=spare)
+        if self._small:
+            chain.status["feasible_share"], chain.status["overflow_price"] = FEASIBLE_SHARE, 20 * plan.costs.mean()
+
+        line = timeline.new_timeline(chain.batches.first, chain.orders.following, len(agvs))
+        weights = timing.weight / np.bincount(timing.whole)[timing.whole]  # Parts share their order's weight.
+        for name, values in (("release", timing.release), ("due", due), ("weight", weights), ("pick_s", timing.pick_s)):
+            line.orders[name] = values[chain.orders.number]
+        line.agvs["available"] = timing.available[agvs]
+        line.batches["agv"] = np.concatenate((agv_of[:count], np.arange(spare) % len(agvs)))
+        line.batches["home_key"][:count] = chain.batches.key[:count] * (
+            kept_rows(self._run.previous, plan.batches) >= 0
+        )
+        self._set_terms(line, recipe)
+        timeline.start_timeline(line, chain.batches.cost)
+        timeline.note_if_best(line, plan.total)
+        return chain._replace(timeline=line, timed=True)
+
+    def _set_terms(self, line: timeline.Timeline, recipe: Recipe) -> None:
+        hot, cold = self._temperatures(recipe)
+        hardness = recipe.final_price * cold**timeline.HARDENING * cold / (recipe.cold * self._unit)
+        terms = line.terms
+        terms["seconds_per_unit"], terms["fee"] = self._seconds_per_unit, FEE * self._unit
+        terms["hardness"], terms["lateness_price"] = hardness, hardness / hot**timeline.HARDENING
+        terms["makespan_price"], terms["softness"] = recipe.makespan_price * self._run.for_makespan, recipe.softness

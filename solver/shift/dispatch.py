@@ -1,0 +1,93 @@
+"""Schedule finished batches under release times, due times and priorities."""
+
+import heapq
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, Ragged
+from solver.shift.lists import Board, Score, Trips, improve_list, is_better, run_list
+from solver.shift.previous import Previous, kept_rows
+from solver.shift.timing import Timing
+
+# The search for a better list stops after about this many steps of its inner loop: some hundredths of a second.
+LIST_WORK = 8_000_000
+TRIES_PER_PAIR = 30
+# An earlier plan's times are rounded to milliseconds.
+DRIFT_S = 0.002
+
+
+class Dispatch:
+    def __init__(self, timing: Timing, batches: Ragged, durations: Floats, for_makespan: bool) -> None:
+        self._timing, self._for_makespan = timing, for_makespan
+        release, urgency = (self._by_batch(np.maximum, values, batches) for values in (timing.release, timing.urgency))
+        self._trips = Trips(batches, durations, release, urgency)
+        self._unfixed = np.full(len(durations), -1)
+        self.board = Board(
+            np.empty(len(durations)), self._unfixed.copy(), timing.available.copy(), np.empty(len(timing.due))
+        )
+
+    @staticmethod
+    def _by_batch(combine: np.ufunc, values: Floats, batches: Ragged) -> Floats:
+        return combine.reduceat(values[batches.items], batches.start[:-1])
+
+    def run(self, sequence: Ints, fixed_agv: Ints | None = None) -> Score:
+        """Write the list's schedule to `board`."""
+        return run_list(
+            self._timing, self._trips, sequence, self._unfixed if fixed_agv is None else fixed_agv, self.board
+        )
+
+    def good_list(self) -> Ints:
+        """Take the best of the batches' own order and a few rules, and improve it."""
+        timing, trips, count = self._timing, self._trips, len(self._unfixed)
+        due = self._by_batch(np.minimum, timing.due, trips.members)
+        at_stake = self._by_batch(np.add, timing.weight * np.isfinite(timing.due), trips.members)
+        by_due = np.lexsort((-trips.duration, -trips.urgency, due))
+        by_urgency = np.lexsort((-trips.duration, due, -trips.urgency))
+        by_stake = np.argsort(-at_stake / (trips.duration + 1e-9), kind="stable")
+        rules = [by_due, by_urgency, by_stake]
+        best = np.arange(count)
+        score = self.run(best)
+        for sequence in rules + [self._without_delay(rule) for rule in rules if trips.release.any()]:
+            if is_better(found := self.run(sequence), score, self._for_makespan):
+                best, score = sequence, found
+        tries = min(TRIES_PER_PAIR * count**2, LIST_WORK // (count * (4 + len(timing.available)) + 2 * len(timing.due)))
+        improve_list(timing, trips, best, self.board, self._for_makespan, tries)
+        return best
+
+    def schedule(self, previous: Previous | None) -> tuple[Ints, Floats]:
+        """Return each batch's AGV and start. Unchanged batches keep their AGV and turn, where that costs nothing."""
+        best = self.good_list()
+        score, rows = self.run(best), kept_rows(previous, self._trips.members)
+        if previous is not None and (rows >= 0).any():
+            agvs = np.where(rows >= 0, previous.agv[rows], -1)
+            agvs[np.isinf(self._timing.available[agvs])] = -1
+            in_old_order, is_old = np.argsort(rows)[(rows < 0).sum() :], rows[best] >= 0
+            new_ones_between = best.copy()
+            new_ones_between[is_old] = in_old_order
+            for sequence in (np.concatenate((in_old_order, best[~is_old])), new_ones_between):
+                if self._costs_nothing(self.run(sequence, agvs), score):
+                    return self.board.agv, self.board.start
+        self.run(best)
+        return self.board.agv, self.board.start
+
+    def _costs_nothing(self, kept: Score, best: Score) -> bool:
+        # Where the makespan is not the objective, ending a batch's time sooner is not worth a new schedule.
+        leeway_s = DRIFT_S if self._for_makespan else float(self._trips.duration.mean())
+        return (
+            kept.lateness <= best.lateness + DRIFT_S
+            and kept.makespan <= best.makespan + leeway_s
+            and kept.urgent_wait <= best.urgent_wait + DRIFT_S * self._trips.urgency.sum()
+        )
+
+    def _without_delay(self, by_rule: Ints) -> Ints:
+        """Whenever an AGV is free, it takes the first batch in the rule's order that has been released."""
+        release, duration = self._trips.release[by_rule].tolist(), self._trips.duration[by_rule].tolist()
+        unreleased = sorted(range(len(release)), key=release.__getitem__, reverse=True)
+        free_at, ready, sequence = sorted(self._timing.available.tolist()), list[int](), []
+        while unreleased or ready:
+            now = free_at[0] if ready else max(free_at[0], release[unreleased[-1]])
+            while unreleased and release[unreleased[-1]] <= now:
+                heapq.heappush(ready, unreleased.pop())
+            sequence.append(batch := heapq.heappop(ready))
+            heapq.heapreplace(free_at, max(now, release[batch]) + duration[batch])
+        return by_rule[sequence]
