@@ -24,8 +24,8 @@ from solver.shift.timing import periods
 from solver.solution import Solution
 
 CWDP_SHARE, PAPER_SHARE, POLISH_SHARE = 0.25, 0.03, 0.1
-LOOSE_SHARE = 0.8
-BUSY_BATCHES_PER_AGV = 4
+LOOSE_SHARE = 0.7
+BUSY_BATCHES_PER_AGV = 1.5
 GENERATIONS, ROUNDS = 10, 1
 MOST_ORDERS_ANNEALED_WHOLE = 350
 # Tracing a tour back takes about this many times as long as measuring it in a vector lane.

@@ -26,8 +26,7 @@ logger = logging.getLogger(__name__)
 class _Worker:
     def __init__(self, settings: Settings) -> None:
         context = multiprocessing.get_context("spawn")
-        self.name, self.warm = uuid.uuid4().hex, False
-        self.job_id: str | None = None
+        self.name, self.warm, self.idle = uuid.uuid4().hex, False, False
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=work, args=(settings, self.name, theirs), daemon=True)
         self.process.start()
@@ -97,10 +96,10 @@ class ProcessPool:
         for worker in [worker for worker in self._workers if worker.pipe in ringing]:
             try:
                 worker.pipe.recv()
-                worker.warm, worker.job_id = True, None
+                worker.warm = worker.idle = True
             except (EOFError, OSError):
                 self._bury(worker)
-                logger.warning("worker ended", extra={"job_id": worker.job_id, "exit_code": worker.process.exitcode})
+                logger.warning("worker ended", extra={"exit_code": worker.process.exitcode})
                 if not worker.warm:
                     self._closing.wait(1)  # A worker that cannot start must not be restarted in a tight loop.
         self._has_been_warm |= sum(worker.warm for worker in self._workers) == self._size
@@ -114,14 +113,13 @@ class ProcessPool:
 
     def _recover_the_dead(self) -> None:
         while self._dead:
-            self._queue.recover(self._dead[-1])
+            for job_id in self._queue.recover(self._dead[-1]):
+                logger.warning("job lost its worker", extra={"job_id": job_id})
             self._dead.pop()
 
     def _hand_out(self) -> None:
-        idle = [worker for worker in self._workers if worker.warm and worker.job_id is None]
+        idle = [worker for worker in self._workers if worker.idle]
         if idle and not self._closing.is_set():
-            handed_out = {worker.job_id for worker in self._workers}
-            job_ids = [job_id for job_id in self._queue.waiting(self._size) if job_id not in handed_out]
-            for worker, job_id in zip(idle, job_ids, strict=False):
-                worker.job_id = job_id
-                worker.pipe.send(job_id)
+            for worker in idle[: len(self._queue.waiting(len(idle)))]:
+                worker.idle = False
+                worker.pipe.send(None)

@@ -16,7 +16,7 @@ HAND_BACK_S = 2.0
 
 
 def work(settings: Settings, name: str, pipe: Connection) -> None:
-    """Take job ids from the pipe, and answer whenever ready for one."""
+    """Say through the pipe when idle, and run the next job when the server answers."""
     leaving = Event()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the server leads the way out.
     Thread(target=_follow_parent, args=(leaving,), daemon=True).start()
@@ -36,7 +36,8 @@ def work(settings: Settings, name: str, pipe: Connection) -> None:
             while not leaving.is_set() and not pipe.poll(0.1):
                 pass
             if not leaving.is_set():
-                runner.run(pipe.recv())
+                pipe.recv()
+                runner.run_next()
     except (EOFError, OSError):
         pass  # The server is gone.
 

@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, measure, note, percent
-from benchmarks.public import Window, read_instance
+from benchmarks.public import Window, best_known, read_instance
 from solver.search.rework import Rework
 
 # The constants under `solver.search` that each variant replaces.
@@ -25,20 +25,19 @@ LARGE: dict[str, Variant] = {
     "partners drawn blindly": {"large.SCAN_REACH": 0},
     "no moves that lengthen the plan": {"large.HOT": 1e-9, "large.COLD": 1e-9},
 }
-PUBLIC = ("foodmart/large_100", "foodmart/large_1000")
 
 
 def run(config: Config) -> Iterator[Table]:
-    seeds = (1,) if config.quick else (1, 2, 3)
     # From two or three orders a batch up to about fifteen.
-    small = [generate(100, seed, fleet={"max_volume": volume}) for seed in seeds for volume in (100, 200, 500)]
+    small = [generate(100, fleet={"max_volume": volume}) for volume in (100, 200, 500)]
     large = [generate(2000, fleet={"max_volume": 200})]
     if config.instances:
-        for windows, name in zip((small, large), PUBLIC, strict=True):
-            windows.append(read_instance(config.instances, name))
+        large.append(read_instance(config.instances, "foodmart/large_1000"))
+        public = (read_instance(config.instances, name) for name in best_known(config.instances))
+        small += [window for window in public if len(window["orders"]) >= 80][:: 8 if config.quick else 1]
     rows = [
-        *_compare("100 orders", small, SMALL, 0.3 if config.quick else 2),
-        *_compare("1,000 and 2,000 orders", large, LARGE, 1 if config.quick else 3),
+        *_compare(f"{len(small)} of 80 to 100 orders", small, SMALL, 0.3 if config.quick else 2),
+        *_compare(f"{len(large)} of 1,000 to 2,000 orders", large, LARGE, 1 if config.quick else 3),
     ]
     yield Table("ablation", ("windows", "change", "distance, on average", "in the worst window"), rows)
 

@@ -53,7 +53,8 @@ class Rework:
     def dive(self, annealer: Annealer) -> None:
         """Let the relaxation choose most batches, and anneal the rest."""
         work, partitioner = self.setting.work, self.partitioner
-        partitioner.price(PRICING_ROUNDS, self.budget.share(0.3))
+        if self.setting.router.exact:  # Pricing takes thousands of routes, and only exact ones are cheap enough.
+            partitioner.price(PRICING_ROUNDS, self.budget.share(0.3))
         while self._goes_on():
             dive = partitioner.dive(min(PART_ORDERS, len(work.orders) // 2), self.random, self.budget)
             if dive is None:

@@ -2,6 +2,7 @@
 
 import csv
 import random
+from datetime import UTC, datetime
 from functools import partial
 
 import pytest
@@ -172,7 +173,7 @@ def test_a_vague_header_yields_to_a_clear_one():
 )
 def test_dates_in_their_usual_spellings(cell):
     (order,) = read(f"order;sku;due\n1;7;{cell}")[0]["orders"]
-    assert order["due_at"] == "2026-03-24T14:30:00+01:00"
+    assert datetime.fromisoformat(order["due_at"]) == datetime(2026, 3, 24, 13, 30, tzinfo=UTC)
 
 
 def test_a_date_is_decided_by_another_or_by_the_option():

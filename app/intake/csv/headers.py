@@ -36,7 +36,19 @@ def _numbered(stems: str) -> str:
     return _each(stems, ("id", "no", "nr", "nbr", "num", "number", "code", "key", "ref", "reference"))
 
 
-_KINDS: tuple[str, ...] = ("", "order", "ordered", "ord", "pick", "picked", "to pick", "requested", "req", "required", "allocated")
+_KINDS: tuple[str, ...] = (
+    "",
+    "order",
+    "ordered",
+    "ord",
+    "pick",
+    "picked",
+    "to pick",
+    "requested",
+    "req",
+    "required",
+    "allocated",
+)
 _KINDS += ("alloc", "shipped", "ship", "line", "item", "delivery", "open", "target", "actual", "confirmed", "base")
 _QUANTITIES = ",".join(f"{kind}{stem},{stem}{kind}" for stem in ("qty", "quantity", "units") for kind in _KINDS)
 
