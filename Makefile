@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo run test lint bench
+.PHONY: demo run test lint bench openapi
 
 demo: .venv/.test
 	$(BIN)/python examples/demo.py
@@ -15,6 +15,9 @@ test: .venv/.test
 # For example: make bench ARGS="--quick --instances ../instances"
 bench: .venv/.test .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+openapi: .venv/.test
+	$(BIN)/pickwave openapi > docs/openapi.json
 
 lint: .venv/.test .venv/.bench .venv/.lint
 	$(BIN)/ruff check .

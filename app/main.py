@@ -8,10 +8,11 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.api import batches, health, jobs, metrics, replan, warehouses
+from app.api import batches, exports, health, jobs, metrics, replan, warehouses
 from app.api.openapi import DESCRIPTION, complete_openapi
 from app.api.problems import handle_errors
 from app.service import Service
+from app.web import serve_viewer
 
 
 def create_app(service: Service) -> FastAPI:
@@ -34,8 +35,9 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for routes in (batches, jobs, replan, warehouses, health, metrics):
+    for routes in (batches, jobs, replan, exports, warehouses, health, metrics):
         app.include_router(routes.router)
+    serve_viewer(app)
     handle_errors(app)
     complete_openapi(app)
     return app

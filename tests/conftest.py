@@ -17,7 +17,7 @@ def pytest_addoption(parser):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and item.config.getoption("--no-skips"):
+    if report.skipped and item.config.getoption("--no-skips") and not item.get_closest_marker("outside_files"):
         report.outcome, report.longrepr = "failed", f"no test may be skipped: {report.longrepr}"
     return report
 

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tests.support.replans import planned
 from tests.support.server import environment
 from tests.support.windows import plan_of
 
@@ -33,6 +34,7 @@ def run_block(page, number, tmp_path, server=None):
     """Run one of the page's shell blocks, in a copy of the examples."""
     script = re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)[number]
     shutil.copytree(DOCS.parent / "examples", tmp_path / "examples")
+    shutil.copytree(DOCS, tmp_path / "docs")
     script = script.replace("http://127.0.0.1:8000", server.url) if server else script
     variables = environment() | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "no_proxy": "*"}
     command = ["bash", "-euo", "pipefail", "-c", script]
@@ -50,3 +52,19 @@ def test_the_guides_command_shows_todays_cost_as_the_guide_does(tmp_path):
 
 def test_the_guides_requests_give_a_plan(tmp_path, server):
     assert '"current":{"batches":10,' in run_block("guide.md", 1, tmp_path, server)
+
+
+def test_the_curl_walk_through_ends_with_an_agvs_order(tmp_path, server):
+    assert json.loads(run_block("integration.md", 0, tmp_path, server))["manufacturer"] == "acme"
+    assert (tmp_path / "picks.csv").read_text(encoding="utf-8-sig").startswith("batch,agv,sequence,")
+
+
+def test_a_python_client_is_generated_with_no_warning_and_gets_a_plan(tmp_path, server):
+    assert run_block("integration.md", 1, tmp_path, server).endswith("Batch 1: 4711 on AGV 1, 40 m\n")
+
+
+def test_the_replan_example_works():
+    parent = planned(
+        json.loads((DOCS.parent / "examples/window.json").read_text()) | {"options": {"max_iterations": 1}}
+    )
+    assert "RUSH-1" in str(parent.replan(json.loads(first_block("shifts.md", "json"))).plan["batches"])

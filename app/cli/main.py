@@ -65,6 +65,8 @@ def _parser() -> argparse.ArgumentParser:
     solve = commands.add_parser("solve", help="plan one window, with no server")
     solve.add_argument("file", metavar="FILE", help="a window in JSON, or order lines in CSV; - reads standard input")
     solve.add_argument("--json", action="store_true", help="print the whole plan as JSON, in place of the table")
+    solve.add_argument("--picks", type=Path, metavar="CSV", help="write the pick list to this file")
+    solve.add_argument("--routes", type=Path, metavar="FOLDER", help="write each batch's route there, as batch-N.svg")
     options = solve.add_argument_group("options that override the window's own")
     options.add_argument("--algorithm", choices=get_args(Algorithm))
     options.add_argument("--time-limit", dest="time_limit_s", type=float, metavar="SECONDS")

@@ -3,7 +3,9 @@
 import argparse
 import signal
 import sys
+from pathlib import Path
 from threading import Event
+from typing import Any
 
 from pydantic_core import to_json
 from rich.console import Console
@@ -11,19 +13,36 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from app.cli.inputs import read_window
 from app.cli.report import print_plan
+from app.errors import SetupError
+from app.exports.pick_list import pick_list
+from app.exports.route_picture import route_picture
 from app.schemas.window import Window
 from app.settings import Settings
 
 
 def solve(arguments: argparse.Namespace, settings: Settings) -> None:
-    plan = _plan_with_progress_bar(read_window(arguments, settings))
+    window = read_window(arguments, settings)
+    plan = _plan_with_progress_bar(window)
     if arguments.json:
         sys.stdout.buffer.write(to_json(plan) + b"\n")
     else:
         print_plan(plan, Console(markup=False, emoji=False, highlight=False))
+    _export(plan, window, arguments.picks, arguments.routes)
 
 
-def _plan_with_progress_bar(window: Window) -> dict[str, object]:
+def _export(plan: dict[str, Any], window: Window, picks: Path | None, routes: Path | None) -> None:
+    try:
+        if picks:
+            picks.write_bytes(b"".join(pick_list(plan["batches"])))
+        if routes:
+            routes.mkdir(parents=True, exist_ok=True)
+            for batch in plan["batches"]:
+                (routes / f"batch-{batch['id']}.svg").write_bytes(route_picture(window.layout, batch))
+    except OSError as error:
+        raise SetupError(f"{error.filename or 'An export'} cannot be written: {error.strerror}.") from None
+
+
+def _plan_with_progress_bar(window: Window) -> dict[str, Any]:
     """Ctrl-C ends the search, and keeps its best plan."""
     import solver  # after the check, so that a faulty file is refused at once
     from app.planning.plan import plan_window, without_garbage_collection

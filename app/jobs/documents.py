@@ -1,8 +1,9 @@
 """Windows, plans and replans' bases as they are stored: gzipped JSON."""
 
 import gzip
+import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pydantic_core import to_json
@@ -46,6 +47,20 @@ def unpack_basis(stored: bytes) -> Basis:
     return Basis(**unpack(stored))
 
 
+def window_head(stored: bytes) -> Window:
+    """Return the window without its orders, and without reading them."""
+    with gzip.open(io.BytesIO(stored)) as lines:
+        return Window.model_validate(json.loads(lines.readline() + b"]}"))
+
+
+def plan_batches(stored: bytes, only: int | None = None) -> Iterator[dict[str, Any]]:
+    """Yield the batches one at a time, or just the one with that id."""
+    start = b'{"id":' if only is None else b'{"id":%d,' % only
+    with gzip.open(io.BytesIO(stored)) as lines:
+        yield from (json.loads(line.rstrip(b",\n")) for line in lines if line.startswith(start))
+
+
 def _pack(head: dict[str, Any], name: str, items: Iterable[bytes]) -> bytes:
-    """Write the long list an item at a time, which lets other threads run meanwhile."""
-    return gzip.compress(b'%s,"%s":[%s]}' % (to_json(head)[:-1], name.encode(), b",".join(items)), compresslevel=1)
+    """The long list comes last, with an item on each line, so that one item can be read without parsing the rest."""
+    text = b'%s,"%s":[\n%s\n]}' % (to_json(head)[:-1], name.encode(), b",\n".join(items))
+    return gzip.compress(text, compresslevel=1)

@@ -4,11 +4,17 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 
 def fold(header: str) -> str:
     """Keep just a header's letters and digits, with no case and no accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header).casefold()))
+
+
+def bare(header: str) -> str:
+    """Fold a header, without any unit in brackets."""
+    return fold(re.sub(r"[(\[].*", "", header[:100]))
 
 
 @dataclass(frozen=True)
@@ -20,12 +26,15 @@ class Column:
     vague: str = ""
 
     def find(self, headers: Sequence[str]) -> list[int]:
-        bare = [fold(re.sub(r"\s*[(\[].*", "", header[:100])) for header in headers]  # with no unit in brackets
-        for names in (f"{self.field},{self.names}", self.vague):
-            folded = set(map(fold, names.split(","))) - {""}
-            if found := [index for index, header in enumerate(bare) if header in folded]:
+        """`headers` are as `bare` gives them."""
+        for names in self._tiers:
+            if found := [index for index, header in enumerate(headers) if header in names]:
                 return found
         return []
+
+    @cached_property
+    def _tiers(self) -> list[set[str]]:
+        return [set(map(fold, names.split(","))) - {""} for names in (f"{self.field},{self.names}", self.vague)]
 
 
 def _each(stems: str, endings: Iterable[str] = ("", "id", "no", "nr", "nbr", "num", "number", "code", "key")) -> str:

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from app.intake.csv.decoding import decode
-from app.intake.csv.headers import Column, fold
+from app.intake.csv.headers import Column, bare, fold
 from app.intake.faults import quote, refuse
 from app.intake.shape import suggestion
 from app.schemas.csv import CsvOptions, CsvSource
@@ -105,7 +105,8 @@ def _find_header(head: str, given: str | None, columns: Sequence[Column], chosen
         for row, line in enumerate(islice(io.StringIO(head, newline=""), MOST_TITLE_ROWS + 1), 1):
             with suppress(csv.Error, ValueError):
                 cells = [cell.strip() for cell in next(_reader([line], separator, strict=False))[:MOST_COLUMNS]]
-                fields = sum(bool(column.find(cells)) for column in columns) + len(named & set(map(fold, cells)))
+                names = list(map(bare, cells))
+                fields = sum(bool(column.find(names)) for column in columns) + len(named & set(map(fold, cells)))
                 filled = sum(map(bool, cells))
                 score = (fields if filled > 1 else 0, 0 if fields > 1 else filled)
                 if filled and (best is None or score > best[0]):
@@ -169,7 +170,7 @@ def _match(headers: list[str], columns: Sequence[Column], chosen: dict[str, str]
                     parameter="column",
                 )
     taken = {index for found in candidates.values() for index in found}
-    free = ["" if index in taken else header for index, header in enumerate(headers)]
+    free = ["" if index in taken else bare(header) for index, header in enumerate(headers)]
     candidates |= {column.field: column.find(free) for column in columns if column.field not in chosen}
     for field, found in candidates.items():
         if len(found) > 1:

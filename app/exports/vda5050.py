@@ -1,0 +1,75 @@
+"""A batch as a VDA 5050 order. Users' text goes only into parameters' values, never into an id."""
+
+import math
+from collections import defaultdict
+from datetime import UTC, datetime
+from itertools import pairwise
+from typing import Any
+
+from app.intake.faults import refuse
+from app.schemas.vda5050 import VdaAction, VdaEdge, VdaNode, VdaOptions, VdaOrder, VdaParameter, VdaPosition
+
+
+def vda_order(job_id: str, batch: dict[str, Any], speed_m_s: float, options: VdaOptions) -> VdaOrder:
+    order_id, path = f"{job_id}.{batch['id']}", batch["path"]
+    actions = defaultdict(list)
+    for number, pick in enumerate(batch["picks"], 1):
+        actions[pick["path_index"]].append(_action("pick", f"{order_id}.pick-{number}", _pick_parameters(pick)))
+    drop = {"stationType": "depot", "loadType": "tote", "totes": batch["totes"]}
+    actions[len(path) - 1].append(_action("drop", f"{order_id}.drop", drop))
+    nodes = [
+        VdaNode(
+            node_id=f"x{corner['x'] + 0.0:.10g}_y{corner['y'] + 0.0:.10g}",
+            sequence_id=2 * index,
+            released=True,
+            node_position=_on_map(corner["x"], corner["y"], options),
+            actions=actions[index],
+        )
+        for index, corner in enumerate(path)
+    ]
+    return VdaOrder(
+        header_id=options.header_id,
+        timestamp=datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+        version=options.version,
+        manufacturer=options.manufacturer,
+        serial_number=_serial_number(options.serial_number or ["AGV-{agv}"], batch["agv"]),
+        order_id=order_id,
+        order_update_id=0,
+        nodes=nodes,
+        edges=[_edge(start, end, speed_m_s, options) for start, end in pairwise(nodes)],
+    )
+
+
+def _serial_number(given: list[str], agv: int) -> str:
+    if 1 < len(given) < agv:
+        refuse(f"serial_number is given {len(given)} times, and this batch is on AGV {agv}.", parameter="serial_number")
+    return given[min(agv, len(given)) - 1].replace("{agv}", str(agv))
+
+
+def _on_map(x: float, y: float, options: VdaOptions) -> VdaPosition:
+    cos, sin = (turn(math.radians(options.rotation_deg)) for turn in (math.cos, math.sin))
+    map_x, map_y = options.origin_x + x * cos - y * sin, options.origin_y + x * sin + y * cos
+    return VdaPosition(x=round(map_x, 6) + 0.0, y=round(map_y, 6) + 0.0, map_id=options.map_id)
+
+
+def _edge(start: VdaNode, end: VdaNode, speed_m_s: float, options: VdaOptions) -> VdaEdge:
+    a, b, sequence_id = start.node_position, end.node_position, start.sequence_id + 1
+    length = round(math.hypot(b.x - a.x, b.y - a.y), 6)
+    edge = VdaEdge(edge_id=f"edge-{sequence_id}", sequence_id=sequence_id, released=True, length=length, actions=[])
+    if options.version == "2.1.0":
+        edge.start_node_id, edge.end_node_id, edge.max_speed = start.node_id, end.node_id, speed_m_s
+    else:
+        edge.maximum_speed = speed_m_s
+    return edge
+
+
+def _pick_parameters(pick: dict[str, Any]) -> dict[str, Any]:
+    standard = {"stationType": "rack", "loadType": "item", "stationName": pick.get("bin")}
+    own = {"wmsOrderId": pick["order_id"]} | {name: pick.get(name) for name in ("line", "sku", "quantity", "tote")}
+    # The standard's `side` is the vehicle's, and ours is the aisle's.
+    return standard | own | {"rackSide": pick["location"].get("side"), "level": pick["location"].get("level")}
+
+
+def _action(kind: str, action_id: str, values: dict[str, Any]) -> VdaAction:
+    parameters = [VdaParameter(key=key, value=value) for key, value in values.items() if value is not None]
+    return VdaAction(action_type=kind, action_id=action_id, blocking_type="HARD", action_parameters=parameters)

@@ -1,0 +1,4 @@
+# For openapi-python-client, which has no rule of its own for these two types.
+content_type_overrides:
+  text/csv: application/octet-stream
+  image/svg+xml: application/octet-stream
