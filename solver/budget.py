@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from time import perf_counter
 
 SLICE_S = 0.005
+STAGE_GROWTH = 6
 
 
 def never() -> bool:
@@ -37,6 +38,16 @@ class Budget:
     def share(self, fraction: float) -> "Budget":
         """Return a budget for `fraction` of what remains."""
         return Budget(perf_counter() + fraction * self.remaining_s, self.stop)
+
+    def stages(self, first_s: float) -> Iterator["Budget"]:
+        """Cut a long budget into ever longer ones, and end with most of it.
+
+        A cooling gives its good plan only at its end. With short ones before it, a stop finds a good plan at any time.
+        """
+        while STAGE_GROWTH * first_s < self.remaining_s < math.inf:
+            yield Budget(perf_counter() + first_s, self.stop)
+            first_s *= STAGE_GROWTH
+        yield self.share(1)
 
     def less(self, seconds: float) -> "Budget":
         return Budget(self.deadline - seconds, self.stop)

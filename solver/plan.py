@@ -112,9 +112,10 @@ class Plan:
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """A running solve: its stage, the share of its budget that is spent, and its best distance so far."""
+    """A running solve: its stage, the share of its budget that is spent, and its best plan's distance so far."""
 
     stage: str
     fraction: float
     distance_m: float
     elapsed_s: float
+    baseline_m: float

@@ -40,6 +40,10 @@ class Run:
         return self.on_s_shapes(fcfs_batches(self.work, np.arange(len(self.work.orders))))
 
     @cached_property
+    def baseline_m(self) -> float:
+        return self.baseline.distance_m(self.work.grid)
+
+    @cached_property
     def previous(self) -> Previous | None:
         return None if self.work.problem.previous is None else previous_of(self.work)
 
@@ -59,7 +63,9 @@ class Run:
         if distance_m < self._best_m or (self.is_timed and distance_m < np.inf):
             self._best_m = distance_m
         fraction, elapsed = min(1.0, max(fraction, self.budget.spent)), perf_counter() - self.budget.started
-        self.on_progress(Progress(stage, fraction, round(self._best_m, 3), round(elapsed, 3)))
+        self.on_progress(
+            Progress(stage, fraction, round(self._best_m, 3), round(elapsed, 3), round(self.baseline_m, 3))
+        )
 
     def end_stage(self, name: str, distance_m: float) -> None:
         now = perf_counter()

@@ -99,7 +99,7 @@ def _solve(
     run = Run(work, options, budget, lambda: max(1, cores()), on_progress)
 
     fleet, pick_time_s = problem.fleet, float(work.pick_duration.sum())
-    baseline_m = run.baseline.distance_m(work.grid)
+    baseline_m = run.baseline_m
     baseline_s = baseline_m / fleet.speed_m_s + pick_time_s + fleet.depot_time_s * row_count(run.baseline.batches)
     run.report("baseline", baseline_m)
 

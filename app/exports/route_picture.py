@@ -10,7 +10,7 @@ from app.schemas.window import Layout
 
 Point = tuple[float, float]
 # In pixels. The floor gets about FIT, more where stops would overlap, and never more than LARGEST.
-FIT, LARGEST, SLOT_AT_LEAST = (820, 560), 4000, 15
+FIT, LARGEST, SLOT_AT_LEAST = (820, 560), 4000, 11
 MARGIN, HEADER, FOOTER, NARROWEST = 36, 44, 58, 460
 STOP_RADIUS, LANE, ARROW_EVERY = 8.5, 2.6, 110
 RACK_SHARE = 0.26  # of the aisle pitch, for one side's rack

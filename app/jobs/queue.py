@@ -75,6 +75,7 @@ class JobQueue:
             "stage": "done",
             "fraction": 1,
             "distance_m": summary["distance_m"],
+            "baseline_m": baseline_m,
             "elapsed_s": summary["solve_time_s"],
         }
         ending = _holding(lease).values(

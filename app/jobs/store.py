@@ -85,6 +85,8 @@ class JobStore:
                 for kind, body in bodies.items():
                     connection.execute(insert(documents), {"job_id": job_id, "kind": kind, "body": body})
         except IntegrityError:
+            if ticket is None:
+                raise
             if twin := self._job_of(ticket):
                 return twin
             raise ConflictError("The job of this Idempotency-Key has just been deleted. Post it again.") from None

@@ -27,7 +27,8 @@ def replan_window(
     driven_m = math.fsum(batch["distance_m"] for batch in basis.started)
 
     def report(progress: solver.Progress) -> None:
-        on_progress(replace(progress, distance_m=round(driven_m + progress.distance_m, 3)))
+        distance_m, baseline_m = (round(driven_m + metres, 3) for metres in (progress.distance_m, progress.baseline_m))
+        on_progress(replace(progress, distance_m=distance_m, baseline_m=baseline_m))
 
     plan = solve_to_document(rest, _problem(rest, basis, clock), clock, stop, report, cores)
     for batch in plan["batches"]:

@@ -28,7 +28,8 @@ class Progress(BaseModel):
 
     stage: str = Field(description="The stage at work.")
     fraction: float = Field(description="The share of the budget that is spent, from 0 to 1.")
-    distance_m: float = Field(description="Metres of the best plan so far.")
+    distance_m: float = Field(description="Metres of the best plan so far. They can rise, to meet a due time.")
+    baseline_m: float = Field(description="Metres of the baseline, to compare with.")
     elapsed_s: float = Field(description="Seconds since the solve began.")
 
 

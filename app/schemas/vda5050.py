@@ -51,8 +51,8 @@ class VdaAction(_Message):
 class VdaPosition(_Message):
     """A point on the vehicles' map."""
 
-    x: float = Field(description="Metres.")
-    y: float = Field(description="Metres.")
+    x: float = Field(description="Metres along the map's x axis.")
+    y: float = Field(description="Metres along the map's y axis.")
     map_id: str = Field(description="The map.")
 
 
@@ -76,7 +76,7 @@ class VdaEdge(_Message):
     end_node_id: str | None = Field(None, description="In 2.1.0: the node after.")
     max_speed: float | None = Field(None, description="In 2.1.0: the fleet's speed, in metres a second.")
     maximum_speed: float | None = Field(None, description="In 3.0.0: the fleet's speed, in metres a second.")
-    length: float = Field(description="Metres.")
+    length: float = Field(description="Metres from node to node.")
     actions: list[VdaAction] = Field(description="Always empty.")
 
 

@@ -1,4 +1,4 @@
-"""The search for large windows: one long cooling, in rounds that deal the batches into disjoint groups."""
+"""The search for large windows: long coolings, in rounds that deal the batches into disjoint groups."""
 
 from functools import partial
 from time import perf_counter
@@ -23,11 +23,16 @@ STALL_ROUNDS = 10
 
 
 def search_large(team: Team) -> None:
+    random = np.random.default_rng(team.run.options.seed)
+    for budget in team.stages():
+        _cool_once(team, budget, random)
+
+
+def _cool_once(team: Team, budget: Budget, random: np.random.Generator) -> None:
     orders = len(team.run.work.orders)
     current, unit, stalled = team.best, team.units_per_order, 0
-    random = np.random.default_rng(team.run.options.seed)
-    round_s = team.budget.remaining_s / FEWEST_ROUNDS
-    while (spent := team.spent) < 1 and not (team.may_end_early and stalled == STALL_ROUNDS):
+    round_s = budget.remaining_s / FEWEST_ROUNDS
+    while (spent := team.spent_of(budget)) < 1 and not (team.may_end_early and stalled == STALL_ROUNDS):
         size = team.size
         count = min(size * -(-orders // (size * GROUP_ORDERS)), max(1, row_count(current.batches) // 2))
         steps = team.take_steps(orders * ROUND_MOVES_PER_ORDER // MOVES_PER_STEP, 1 / FEWEST_ROUNDS)

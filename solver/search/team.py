@@ -1,6 +1,7 @@
 """The threads of one search, the best batches that they have found, and the effort that is left."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import TypeVar
@@ -20,6 +21,7 @@ STEPS_PER_ITERATION = 4
 COUNTED_ANNEALERS = 2
 MOST_THREADS = 16
 REPORT_EVERY_S = 0.1
+SHORTEST_STAGE_S, ORDERS_COOLED_A_SECOND = 0.7, 2_500
 
 
 class Team:
@@ -45,8 +47,11 @@ class Team:
 
     @property
     def spent(self) -> float:
+        return self.spent_of(self.budget)
+
+    def spent_of(self, budget: Budget) -> float:
         counted = 0.0 if self._steps is None else self._steps_taken / self._steps if self._steps else 1.0
-        return 1.0 if self.budget.expired else max(counted, self.budget.spent)
+        return 1.0 if budget.expired else max(counted, budget.spent)
 
     @property
     def distance_m(self) -> float:
@@ -56,6 +61,11 @@ class Team:
     def units_per_order(self) -> float:
         """The scale of a move's gain or loss, and so of the temperature."""
         return max(1.0, self.distance_m * self.run.router.scale / len(self.run.work.orders))
+
+    def stages(self) -> Iterator[Budget]:
+        """An iteration limit paces one cooling by itself."""
+        first_s = max(SHORTEST_STAGE_S, len(self.run.work.orders) / ORDERS_COOLED_A_SECOND)
+        return self.budget.stages(first_s if self._steps is None else math.inf)
 
     def take_steps(self, wanted: int, most_share: float) -> int:
         """Grant steps: no more than that share of the iteration limit, and no more than is left of it."""

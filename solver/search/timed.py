@@ -83,14 +83,16 @@ class TimedSearch:
         orders = len(self._work.orders)
         if team.spent >= 1 or (due := self._reachable_due_times()) is None:
             return
+        stages, stage = team.stages(), team.budget
         for recipes in self._rounds(gently):
             if team.spent >= 1 or (team.may_end_early and stalled == STALL_ROUNDS):
                 break
             size, effort = team.size, recipes[0].effort
             wanted = int(effort * size * max(FEWEST_MOVES, orders**2 * MOVES_PER_PAIR)) // MOVES_PER_STEP
             share = 1 if effort < 1 else 1 - POLISH[0].effort
+            stage = stage if effort < 1 or self._small else next(stages, team.budget)
             steps, before = -(-team.take_steps(wanted, share) // size), self.best.rank
-            self._round([recipes[n % len(recipes)] for n in range(size)], due, steps, team.budget.share(share))
+            self._round([recipes[n % len(recipes)] for n in range(size)], due, steps, stage.share(share))
             stalled = 0 if self.best.rank < before else stalled + 1
 
     def _rounds(self, gently: bool) -> Iterator[tuple[Recipe, ...]]:

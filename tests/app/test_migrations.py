@@ -51,7 +51,8 @@ def restore(engine, revision, sample):
         for table in stored.sorted_tables:
             binary = [column.name for column in table.c if isinstance(column.type, LargeBinary)]
             for row in sample.get(table.name, []):
-                given = {name: value for name, value in row.items() if value is not None}
+                # The database numbers the rows itself, so that its counter is right for new ones.
+                given = {name: value for name, value in row.items() if value is not None and name != "number"}
                 connection.execute(insert(table), given | {name: base64.b64decode(row[name]) for name in binary})
 
 

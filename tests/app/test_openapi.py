@@ -60,5 +60,6 @@ def test_every_body_has_an_example_that_works(server, document):
         )
         assert response.is_success, response.text
         if method == "post":
-            assert server.plan(job_id := response.json()["id"])["summary"]["orders"] >= 2
+            job_id = response.json()["id"]
+            assert server.plan(job_id)["summary"]["orders"] >= 2
     assert len(bodies) == 6

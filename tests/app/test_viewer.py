@@ -81,7 +81,7 @@ def test_the_slider_puts_the_agv_where_the_plan_has_it(browser, server):
         for seconds, place in ((3, (3, 0)), (10, (7, 3)), (19, (7, 10.5)), (36, (2, 0))):
             page.get_by_label("Time", exact=True).fill(str(seconds))
             found = map(float, re.findall(r"[\d.]+", page.locator(".agv").get_attribute("transform")))
-            assert list(found) == pytest.approx([x + place[0] * scale, y - place[1] * scale])
+            assert list(found)[:2] == pytest.approx([x + place[0] * scale, y - place[1] * scale])
 
 
 def test_a_csv_is_planned_on_a_tablet_after_its_warehouse_is_stored(browser, server):

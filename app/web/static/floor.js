@@ -35,6 +35,7 @@ export function floorView(job, plan, rows, signal, report) {
 
   function draw(picture, batch) {
     frame = { scale: Number(picture.dataset.scale), origin: picture.dataset.origin.split(" ").map(Number) };
+    frame.markerScale = Math.max(1, picture.viewBox.baseVal.width / 1000, picture.viewBox.baseVal.height / 700);
     for (const [agv, marker] of markers) marker.classList.toggle("chosen", agv === batch.agv);
     layer.append(markers.get(batch.agv));
     picture.append(layer);
@@ -50,7 +51,9 @@ export function floorView(job, plan, rows, signal, report) {
       const point = batch && seconds < batch.end_s && positionIn(batch, seconds, speed);
       const marker = markers.get(agv);
       marker.classList.toggle("parked", !point);
-      if (point) marker.setAttribute("transform", `translate(${frame.origin[0] + point.x * frame.scale} ${frame.origin[1] - point.y * frame.scale})`);
+      if (!point) continue;
+      const [x, y] = [frame.origin[0] + point.x * frame.scale, frame.origin[1] - point.y * frame.scale];
+      marker.setAttribute("transform", `translate(${x} ${y}) scale(${frame.markerScale})`);
     }
   }
 

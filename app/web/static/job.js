@@ -51,8 +51,8 @@ async function followProgress(job, show, signal) {
     if (progress) {
       points = [...points.filter((point) => point.elapsed_s < progress.elapsed_s), progress];
       bar.value = progress.fraction;
-      best.textContent = metres(progress.distance_m);
-      chart.replaceChildren(curve(points));
+      best.replaceChildren(metres(progress.distance_m), el("span", { class: "faint" }, ` against ${metres(progress.baseline_m)} in arrival order`));
+      chart.replaceChildren(curve([{ elapsed_s: 0, distance_m: progress.baseline_m }, ...points]));
     }
     try {
       job = await json(`jobs/${job.id}?wait=0.25`, { signal });
