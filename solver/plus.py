@@ -106,7 +106,8 @@ def _refine_timed(run: Run, starts: list[Costed], budget: Budget) -> tuple[Ragge
 
 def _by_time(run: Run, orders: Ints) -> Ints:
     """List the orders by group, then roughly by due and release time, and then by nearness."""
-    keys = np.argsort(run.router.by_nearness), periods(run.work.timing, CIRCLE_ORDERS), run.work.groups
+    size = CIRCLE_ORDERS if len(run.work.orders) > MOST_ORDERS_ANNEALED_WHOLE else 1
+    keys = np.argsort(run.router.by_nearness), periods(run.work.timing, size), run.work.groups
     return orders[np.lexsort([key[orders] for key in keys])]
 
 

@@ -57,14 +57,16 @@ def _reschedule(chain: Chain) -> None:
     for _ in range(SEQUENCE_MOVES_PER_STEP):
         if resequence(chain.timeline, chain.stream, temperature * ALLOWANCES[below(chain.stream, len(ALLOWANCES))]):
             keep_if_best(chain)
-    adapt_price(chain.timeline, temperature)
+    # A plan that is on time only by overflowing says nothing of the price that a valid one needs.
+    if not chain.status[0]["overfull"]:
+        adapt_price(chain.timeline, temperature)
 
 
 @inline
 def _draw_move(chain: Chain, place: int) -> None:
-    move, count = chain.queue.moves[place], len(chain.orders.batch)
+    move, first, count = chain.queue.moves[place], chain.status[0]["focus_first"], chain.status[0]["focus_count"]
     bits = signed(random_bits(chain.stream) >> np.uint64(2))
-    order, partner = (bits & 0xFFFFFF) * count >> 24, (bits >> 24 & 0xFFFFFF) * count >> 24
+    order, partner = first + ((bits & 0xFFFFFF) * count >> 24), first + ((bits >> 24 & 0xFFFFFF) * count >> 24)
     if bits >> 48 & 15 < SHIFT_SIXTEENTHS:
         target, partner = below(chain.stream, len(chain.batches.first)), NONE
     else:

@@ -33,7 +33,7 @@ class Annealer:
         numbers, batch_of = start.batches.items[by_nearness], row_of_items(start.batches)[by_nearness]
         count, slots = len(numbers), row_count(start.batches) + spare
         status = np.zeros(1, STATUS)
-        status["overflow_price"], status["feasible_share"] = FORBIDDEN, 1
+        status["overflow_price"], status["feasible_share"], status["focus_count"] = FORBIDDEN, 1, count
         first, following = np.full(slots, NONE), np.full(count, NONE)
         chain = Chain(
             status=status,

@@ -20,6 +20,8 @@ STATUS = np.dtype(
         ("overflow_price", np.float64),  # for a whole AGV's worth of excess
         ("feasible_share", np.float64),  # of its time that the chain should keep every limit; 1 fixes the price
         ("pool_below", np.float64),  # the temperature from which batches are worth keeping
+        ("focus_first", np.int64),  # moves are drawn among this range of the orders
+        ("focus_count", np.int64),
         ("total", np.int64),
         ("best_total", np.int64),
         ("overfull", np.int64),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Keys, Ragged, row_count, take
+from solver.arrays import Floats, Ints, Keys, Ragged, row_count, take, to_labels
 from solver.budget import Budget
 from solver.search import timeline
 from solver.search.anneal import MOVES_PER_STEP
@@ -24,7 +24,7 @@ from solver.shift.previous import kept_rows
 
 MOVES_PER_PAIR, FEWEST_MOVES = 500, 200_000
 SEGMENTS = 8
-STALL_ROUNDS = 4
+STALL_ROUNDS = 5
 # Up to this many orders, partners are drawn blindly, and a batch may overflow at a price.
 MOST_ORDERS_SMALL = 350
 FEASIBLE_SHARE = 0.4
@@ -40,10 +40,16 @@ class Recipe(NamedTuple):
     makespan_price: float
     softness: float
     effort: float = 1.0  # the share of a round's moves and time
+    restart_price: float = 0.0
 
 
-AFRESH = (Recipe(0.12, 0.015, 30, 2, 1 / 30), Recipe(0.12, 0.015, 30, 12, 1 / 12))
-GENTLY = (Recipe(0.03, 0.006, 300, 3, 1 / 100), Recipe(0.015, 0.004, 300, 12, 1 / 30))
+AFRESH = (Recipe(0.12, 0.015, 1e6, 2, 1 / 30), Recipe(0.12, 0.015, 1e4, 12, 1 / 12))
+GENTLY = (Recipe(0.03, 0.006, 1e5, 3, 1 / 100), Recipe(0.015, 0.004, 1e4, 12, 1 / 30))
+# A few late orders stay stuck, since every way out makes them later first. A rescue works on just the orders that
+# are due around then, and lets the price of lateness fall and rise again and again.
+RESCUE = (Recipe(0.12, 0.12, 10, 2, 1 / 30, 0.25, 0.1), Recipe(0.06, 0.06, 10, 2, 1 / 30, 0.25, 0.03))
+MOST_LATE_FOR_RESCUE = 12
+RESCUE_BEFORE, RESCUE_AFTER = 20, 12
 POLISH = (Recipe(0.012, 0.004, 1e5, 30, 1 / 1000, 0.12), Recipe(0.004, 0.002, 1e5, 100, 1 / 300, 0.12))
 
 
@@ -87,9 +93,11 @@ class TimedSearch:
         for recipes in self._rounds(gently):
             if team.spent >= 1 or (team.may_end_early and stalled == STALL_ROUNDS):
                 break
+            if recipes[0].restart_price and not 0 < len(self._late_orders(due)) <= MOST_LATE_FOR_RESCUE:
+                continue
             size, effort = team.size, recipes[0].effort
             wanted = int(effort * size * max(FEWEST_MOVES, orders**2 * MOVES_PER_PAIR)) // MOVES_PER_STEP
-            share = 1 if effort < 1 else 1 - POLISH[0].effort
+            share = 0.5 if recipes[0].restart_price else 1 if effort < 1 else 1 - POLISH[0].effort
             stage = stage if effort < 1 or self._small else next(stages, team.budget)
             steps, before = -(-team.take_steps(wanted, share) // size), self.best.rank
             self._round([recipes[n % len(recipes)] for n in range(size)], due, steps, stage.share(share))
@@ -99,7 +107,7 @@ class TimedSearch:
         if gently:
             yield from (GENTLY, POLISH)
         main = GENTLY if gently and not self._small else AFRESH
-        yield from cycle((main, POLISH, main[::-1], POLISH[::-1]))
+        yield from cycle((main, RESCUE, POLISH, main[::-1], RESCUE[::-1], POLISH[::-1]))
 
     def _round(self, recipes: list[Recipe], due: Floats, steps: int, budget: Budget) -> None:
         team, size = self._team, len(recipes)
@@ -140,6 +148,21 @@ class TimedSearch:
         )
         return Dispatch(timing, batches, durations, self._run.for_makespan)
 
+    def _late_orders(self, due: Floats) -> Ints:
+        plan = self.best.plan
+        dispatch = self._dispatch(plan)
+        dispatch.run(np.arange(len(plan.costs)))
+        return np.flatnonzero(dispatch.ends[to_labels(plan.batches)] > due + 1e-3)
+
+    def _focus(self, chain: Chain, due: Floats, stream: Keys) -> None:
+        """Aim the chain at the orders that are due around one of the late ones."""
+        late, own_due = self._late_orders(due), self._work.timing.due[chain.orders.number]
+        in_turn = np.sort(own_due)
+        place = np.searchsorted(in_turn, self._work.timing.due[late[int(stream[0]) % len(late)]], "right")
+        low, high = in_turn[np.clip([place - RESCUE_BEFORE, place + RESCUE_AFTER], 0, len(in_turn) - 1)]
+        near = np.flatnonzero((own_due >= low) & (own_due <= high))
+        chain.status["focus_first"], chain.status["focus_count"] = near[0], near[-1] + 1 - near[0]
+
     def _reachable_due_times(self) -> Floats | None:
         """Lateness that no plan can avoid would only blunt the bounds, so it is taken out."""
         timing = self._work.timing
@@ -164,6 +187,9 @@ class TimedSearch:
         if self._small:
             chain.status["feasible_share"], chain.status["overflow_price"] = FEASIBLE_SHARE, 20 * plan.costs.mean()
 
+        if recipe.restart_price:
+            self._focus(chain, due, stream)
+
         line = timeline.new_timeline(chain.batches.first, chain.orders.following, len(agvs))
         weights = timing.weight / np.bincount(timing.whole)[timing.whole]  # Parts share their order's weight.
         for name, values in (("release", timing.release), ("due", due), ("weight", weights), ("pick_s", timing.pick_s)):
@@ -184,4 +210,5 @@ class TimedSearch:
         terms = line.terms
         terms["seconds_per_unit"], terms["fee"] = self._seconds_per_unit, FEE * self._unit
         terms["hardness"], terms["lateness_price"] = hardness, hardness / hot**timeline.HARDENING
+        terms["restart_price"] = recipe.restart_price
         terms["makespan_price"], terms["softness"] = recipe.makespan_price * self._run.for_makespan, recipe.softness

@@ -36,6 +36,7 @@ TERMS = np.dtype(
         ("seconds_per_unit", np.float64),
         ("lateness_price", np.float64),  # in seconds of total time, for a weighted second
         ("hardness", np.float64),  # the cap on that price, times the temperature to the power of HARDENING
+        ("restart_price", np.float64),  # if not 0, the price falls back to this whenever it reaches its cap
         ("makespan_price", np.float64),  # 0 where the makespan is not the objective
         ("softness", np.float64),  # the share of the makespan within which an AGV's end counts
         ("fee", np.float64),  # in units, for changing a batch of the previous plan
@@ -212,7 +213,8 @@ def adapt_price(line: Timeline, temperature: float) -> None:
     """The price settles where the chain is on time half of the time. Its cap keeps a chain that never is, moving."""
     terms = line.terms[0]
     price = terms["lateness_price"] * (PRICE_STEP if _totals(line)[0] > 0 else 1 / PRICE_STEP)
-    terms["lateness_price"] = min(max(price, LOWEST_PRICE), terms["hardness"] / temperature**HARDENING)
+    cap = terms["hardness"] / temperature**HARDENING
+    terms["lateness_price"] = max(price, LOWEST_PRICE) if price < cap else terms["restart_price"] or cap
 
 
 @hot

@@ -36,6 +36,10 @@ class Dispatch:
             self._timing, self._trips, sequence, self._unfixed if fixed_agv is None else fixed_agv, self.board
         )
 
+    @property
+    def ends(self) -> Floats:
+        return self.board.start + self._trips.duration
+
     def good_list(self) -> Ints:
         """Take the best of the batches' own order and a few rules, and improve it."""
         timing, trips, count = self._timing, self._trips, len(self._unfixed)
