@@ -25,14 +25,22 @@ class Service:
         self.store = JobStore(self.engine, settings.max_queued_jobs)
         self.warehouses = WarehouseStore(self.engine)
         self.watcher = Watcher(self.store)
+        self.storage_has_failed = False
         self.large_reads = CapacityLimiter(LARGE_READS_AT_ONCE)
-        queue = JobQueue(self.engine, settings.lease_s)
+        self._queue = queue = JobQueue(self.engine, settings.lease_s)
         self.dispatcher = _dispatcher(settings, queue)
         self._sweeper = Sweeper(queue, settings.retention_days, self.dispatcher.wake)
 
     def start(self) -> None:
         self.dispatcher.start()
         self._sweeper.start()
+
+    def check_storage(self) -> None:
+        """Raise if a window could not be stored. A write is tried only after one has failed."""
+        self._queue.waiting(1)
+        if self.storage_has_failed:
+            self._queue.try_writing()
+            self.storage_has_failed = False
 
     def close(self) -> None:
         self._sweeper.close()

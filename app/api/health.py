@@ -19,7 +19,7 @@ async def get_health() -> Health:
 @router.get("/ready", summary="Is it ready?", response_model=Health, responses=declared(503))
 def get_ready(service: TheService) -> Health | Response:
     """Answer 200 once a window can be stored, and solved at full speed."""
-    service.store.check()
+    service.check_storage()
     if reason := service.dispatcher.not_ready_because():
         return problem(503, reason)
     return Health(status="ok", version=__version__)

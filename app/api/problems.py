@@ -86,6 +86,7 @@ def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(database.InternalError)
     @app.exception_handler(database.TimeoutError)
     async def database_away(request: Request, error: database.SQLAlchemyError) -> Response:
+        request.app.state.service.storage_has_failed = True
         logger.error("request refused: the database fails", extra={"cause": str(getattr(error, "orig", error))})
         return problem(503, "The database is away, busy or full. Try again, with the same Idempotency-Key if any.")
 

@@ -33,8 +33,9 @@ def read_window(arguments: argparse.Namespace, settings: Settings) -> Window:
         return check_window_with(data, warehouse, Faults(settings)) if warehouse else check_window(data, settings)
     if warehouse is None:
         raise SetupError("Order lines in CSV need --warehouse FILE, with the layout and the fleet.")
+    reading = CsvOptions().model_copy(update={name: getattr(arguments, name) for name in CsvOptions.model_fields})
     with _faults_in(arguments.file):
-        window, source = read_lines(body, head, warehouse, _csv_options(arguments, arguments.column), settings)
+        window, source = read_lines(body, head, warehouse, reading, settings)
     _tell(arguments.file, source)
     return window
 
@@ -46,20 +47,22 @@ def _read_warehouse(arguments: argparse.Namespace, settings: Settings) -> Wareho
         return None
     with _faults_in(arguments.warehouse):
         warehouse = check_warehouse(parse_json(_read(arguments.warehouse), settings), None, None, settings)
-    for file, columns, read in (
-        (arguments.bins, arguments.bins_column, with_bins),
-        (arguments.items, arguments.items_column, with_items),
+    for file, options, read in (
+        (arguments.bins, CsvOptions(column=arguments.bins_column), with_bins),
+        (arguments.items, CsvOptions(column=arguments.items_column, decimal=arguments.items_decimal), with_items),
     ):
         if file:
+            body = _read(file)
+            # The lists often come from another program than the lines, so one that is valid UTF-8 is read as that.
+            options.charset = None if _is_utf8(body) else arguments.charset
             with _faults_in(file):
-                warehouse, source = read(warehouse, _read(file), _csv_options(arguments, columns), settings)
+                warehouse, source = read(warehouse, body, options, settings)
             _tell(file, source)
     return warehouse
 
 
-def _csv_options(arguments: argparse.Namespace, columns: list[str]) -> CsvOptions:
-    shared: dict[str, Any] = {name: getattr(arguments, name) for name in CsvOptions.model_fields}
-    return CsvOptions().model_copy(update=shared | {"column": columns})
+def _is_utf8(body: bytes) -> bool:
+    return body.decode(errors="ignore").encode() == body
 
 
 def _is_json(file: str, body: bytes) -> bool:

@@ -94,7 +94,8 @@ def _add_files(solve: argparse.ArgumentParser) -> None:
     csv = solve.add_argument_group("for CSV files that do not decide these themselves")
     csv.add_argument("--charset", metavar="NAME", help="the encoding, such as gb18030")
     csv.add_argument("--separator", choices=("comma", "semicolon", "tab", "bar"))
-    csv.add_argument("--decimal", choices=("point", "comma"))
+    csv.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark of the order lines")
+    csv.add_argument("--items-decimal", choices=("point", "comma"), help="the decimal mark of the items")
     csv.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
     for flag, file in (("--column", "order lines"), ("--bins-column", "bins"), ("--items-column", "items")):
         csv.add_argument(flag, action="append", default=[], metavar="FIELD:HEADER", help=f"name a column of the {file}")

@@ -87,7 +87,7 @@ class _Picture:
 
     def _draw_route(self) -> None:
         """The line keeps a little to the right, so that a way there and back shows as two."""
-        corners, line, arrows = [self._pixel(**corner) for corner in self._batch["path"]], [], []
+        corners, line, arrows = [self._pixel(**corner) for corner in self._batch["path"]], list[Point](), []
         previous: Point | None = None
         for (x, y), (to_x, to_y) in pairwise(corners):
             length = math.hypot(to_x - x, to_y - y) or 1.0
@@ -104,7 +104,7 @@ class _Picture:
                 wings = (
                     f"L{tip[0] - 9 * dx + side * dy:.1f} {tip[1] - 9 * dy - side * dx:.1f}" for side in (-4.5, 4.5)
                 )
-                arrows.append("M{:.1f} {:.1f}{}z".format(*tip, "".join(wings)))
+                arrows.append(f"M{tip[0]:.1f} {tip[1]:.1f}{''.join(wings)}z")
         points = " ".join(f"{x:.1f},{y:.1f}" for x, y in line)
         _add(self.svg, "polyline", points=points, fill="none", stroke=ROUTE, stroke_width=2, stroke_linejoin="round")
         _add(self.svg, "path", d="".join(arrows) or "M0 0", fill=ROUTE)

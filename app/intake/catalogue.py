@@ -3,8 +3,9 @@
 A stored window then needs no warehouse, so a job keeps the warehouse as it was when the job was posted.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from app.intake.faults import Path, quote
@@ -13,6 +14,9 @@ from app.intake.places import Place, location_faults, outside, read_code, stock_
 from app.schemas.window import Fleet, Layout, Line, Location
 from app.warehouses.names import Names
 from app.warehouses.warehouse import ItemFacts
+
+# One name on many rows must not crowd the other unknown names out of the answer.
+MOST_FAULTS_A_BIN = 10
 
 
 class Bin(NamedTuple):
@@ -35,6 +39,7 @@ class Catalogue:
     items: Sequence[Names[ItemFacts]]
     sets_unknown_aside: bool
     _found: dict[str, Bin] = field(default_factory=dict)
+    _misses: Counter[str] = field(default_factory=Counter)
 
     def complete(self, line: Line) -> Iterator[tuple[Path, str]]:
         """Fill the line in. Yield each fault's place in it, and its wording."""
@@ -48,7 +53,8 @@ class Catalogue:
                 yield ("location",), f"is missing. Give a location or a bin{unlisted}."
             return
         elif (found := self.find_bin(line.bin)).place is None:
-            if not self.sets_unknown_aside:
+            self._misses[line.bin] += 1
+            if self._misses[line.bin] <= MOST_FAULTS_A_BIN and not self._can_set_aside(line.bin):
                 yield ("bin",), f"is {quote(line.bin)}, {found.complaint or self._unknown(line.bin)}"
             return
         elif found.location:
@@ -60,9 +66,16 @@ class Catalogue:
             self._found[name] = self._look_up(name)
         return self._found[name]
 
-    def names_like_codes(self) -> dict[str, Location]:
-        """Return the bins that were used, and that would be misread as the paper's code without their list."""
-        return {bin.name: bin.location for bin in self._found.values() if bin.location and read_code(bin.name)}
+    def needing_their_list(self) -> dict[str, Location]:
+        """Return the bins that were used, and that the pattern or the paper's code would put elsewhere."""
+        unlisted = replace(self, bins=())._look_up
+        used = (found for found in self._found.values() if found.location and self.bins)
+        return {b.name: b.location for b in used if b.location and unlisted(b.name).place not in (None, b.place)}
+
+    def _can_set_aside(self, name: str) -> bool:
+        """A name that the pattern rejects is refused if it is also a valid code, as which it would be planned."""
+        code = read_code(name)
+        return self.sets_unknown_aside and not (code and self.layout and not any(outside(code.place, self.layout)))
 
     def _add_item(self, line: Line, sku: str) -> None:
         for items in self.items:

@@ -19,6 +19,10 @@ from app.intake.times import check_order_times
 from app.intake.warehouse import NAME
 from app.schemas.window import Line, Order
 
+LINES_AT_ONCE = 100
+# Stands in for a line whose faults have been named already.
+_BLANK = Line(bin="1-1-1-1-1", unit_volume=0, unit_weight=0)
+
 
 def check_orders(
     field: str,
@@ -43,6 +47,11 @@ def check_orders(
             )
         if order_id is not None and order_id in taken:
             faults.add((*path, "id"), "exists already in the window. Ids must be unique.", order_id)
+        if len(lines_given := _lines_in(entry)) > LINES_AT_ONCE:
+            checked = (
+                validate(Line, line, (*path, "lines", n), faults, order_id) for n, line in enumerate(lines_given)
+            )
+            entry["lines"] = [line or _BLANK.model_copy() for line in checked]
         order = validate(Order, entry, path, faults, order_id)
         lines = order.lines if order else (sound(Line, line, faults) for line in _lines_in(entry))
         for number, line in enumerate(lines):

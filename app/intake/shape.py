@@ -52,6 +52,8 @@ def complaint(found: ErrorDetails) -> str:
         return f"must be {_REQUIREMENTS[kind].format(**context)}, not {quote(found['input'])}."
     if kind == "missing":
         return "is missing."
+    if kind == "too_long":
+        return f"has more entries than the limit of {context['max_length']:,}."
     if kind == "too_short":
         return "must not be empty."
     return f"{found['msg']}." if kind in ("text", "repeated") else f"is not valid: {found['msg']}."

@@ -6,13 +6,13 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from app.intake.faults import Faults, quote
-from app.intake.labels import Labels
+from app.intake.labels import Labels, label_key
 from app.intake.places import Place, location_faults, outside
 from app.intake.shape import Model, complaint, validate
 from app.intake.site import check_fleet, check_layout, check_pattern, check_timezone
 from app.schemas import warehouse as schema
 from app.schemas.fields import Name, ObjectWithRepeats
-from app.schemas.window import Item, Location
+from app.schemas.window import Item, Layout, Location
 from app.settings import Settings
 from app.warehouses.names import Names
 from app.warehouses.warehouse import ItemFacts, Warehouse
@@ -82,11 +82,25 @@ def _still_inside(kept: Warehouse, labels: Labels | None, faults: Faults) -> Nam
         return kept.bins
     remedy = 'Send the bins with it, or "bins": {} and then their list.'
     old, new = kept.head.layout, labels.layout
-    relabelled = old.aisle_names and new.aisle_names and old.aisle_names != new.aisle_names[: len(old.aisle_names)]
-    if relabelled or (old.slot_labels, old.slot_labels_run_on) != (new.slot_labels, new.slot_labels_run_on):
+    if _relabels(old, new):
         faults.add(("layout",), f"changes the labels by which the stored bins were read. {remedy}")
     for name, place in kept.bins.entries.items():
         for field, value, bounds in outside(place, new):
             faults.add(("layout",), f"has no {field} {value} for the stored bin {quote(name)}: {bounds}. {remedy}")
             return kept.bins
     return kept.bins
+
+
+def _relabels(old: Layout, new: Layout) -> bool:
+    """Tell whether a label that both layouts can read means another place in the new one."""
+    numbers = [
+        {label_key(name): n for n, name in enumerate(x.aisle_names or map(str, range(1, x.aisles + 1)))}
+        for x in (old, new)
+    ]
+    aisles_move = any(numbers[1].get(label, number) != number for label, number in numbers[0].items())
+    blocks_move = old.slot_labels_run_on and old.blocks[:-1] != new.blocks[: len(old.blocks) - 1]
+    return (
+        aisles_move
+        or blocks_move
+        or (old.slot_labels, old.slot_labels_run_on) != (new.slot_labels, new.slot_labels_run_on)
+    )

@@ -64,7 +64,7 @@ def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) ->
     window.orders = orders
     if window.starts_at is None and (window.fleet.available_at or any(o.release_at or o.due_at for o in orders)):
         window.starts_at = now()  # The plan depends on it, so it belongs to the window.
-    if listed := {name: place.location for name, place in bins.entries.items()} | catalogue.names_like_codes():
+    if listed := {name: place.location for name, place in bins.entries.items()} | catalogue.needing_their_list():
         window.bins = listed
     if items.entries:
         window.items = {sku: Item.model_validate(facts) for sku, facts in as_json(items).items()}

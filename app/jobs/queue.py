@@ -99,19 +99,28 @@ class JobQueue:
         with self._engine.begin() as connection:
             return connection.execute(_holding(lease).values(_REQUEUED)).rowcount == 1
 
+    def orphans(self, dead_worker: str | None = None) -> list[str]:
+        with self._engine.connect() as connection:
+            return list(connection.scalars(select(jobs.c.id).where(_orphaned(dead_worker))))
+
+    def try_writing(self) -> None:
+        """Raise if the database takes no writes. A locked or full one may still answer queries."""
+        with self._engine.begin() as connection:
+            tally.add(connection, {tally.PROBES: 1})
+
     def recover(self, dead_worker: str | None = None) -> list[str]:
         """Queue again the jobs whose lease has run out, or whose worker is known to be dead. Return their ids."""
-        gone = jobs.c.lease_ends_at < Now() if dead_worker is None else jobs.c.worker == dead_worker
-        orphaned: ColumnElement[bool] = (jobs.c.status == JobStatus.RUNNING) & gone
-        with self._engine.connect() as connection:
-            job_ids = list(connection.scalars(select(jobs.c.id).where(orphaned)))
-        if job_ids:
+        if job_ids := self.orphans(dead_worker):
             error = JobError(
                 reason="worker_lost",
                 detail=f"The job's worker died {MOST_WORKERS_LOST} times while solving it, most likely for lack of "
                 "memory. Give the workers more memory, or post a smaller window.",
             )
-            losing = update(jobs).where(orphaned).values(workers_lost=jobs.c.workers_lost + 1)
+            losing = (
+                update(jobs)
+                .where(_orphaned(dead_worker), jobs.c.id.in_(job_ids))
+                .values(workers_lost=jobs.c.workers_lost + 1)
+            )
             last_time = jobs.c.workers_lost + 1 >= MOST_WORKERS_LOST
             with self._engine.begin() as connection:
                 requeued = connection.execute(losing.where(~last_time).values(_REQUEUED)).rowcount
@@ -127,6 +136,11 @@ class JobQueue:
             if job_ids := list(connection.scalars(old)):
                 connection.execute(delete(jobs).where(jobs.c.id.in_(job_ids)))
         return job_ids
+
+
+def _orphaned(dead_worker: str | None) -> ColumnElement[bool]:
+    gone = jobs.c.lease_ends_at < Now() if dead_worker is None else jobs.c.worker == dead_worker
+    return (jobs.c.status == JobStatus.RUNNING) & gone
 
 
 def _holding(lease: Lease) -> Update:

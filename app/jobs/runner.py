@@ -110,6 +110,8 @@ class JobRunner:
             plan = replan_window(window, unpack_basis(stored["basis"]), stop, on_progress, heartbeat.cores)
         else:
             plan = plan_window(window, stop, on_progress, heartbeat.cores)
+        if abandoned():  # The solve may have been cut short by that.
+            raise _AbandonedError
         packed, baseline_m = pack_plan(plan), plan["baseline"]["distance_m"]
         return self._persist(lambda: self._queue.succeed(lease, packed, plan["summary"], baseline_m))
 

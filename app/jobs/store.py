@@ -172,8 +172,3 @@ class JobStore:
         if row.body is None:
             raise ConflictError(f"The job ended as {row.status}, with no plan. Post its window again.")
         return bytes(row.body)
-
-    def check(self) -> None:
-        """Raise if the database does not answer."""
-        with self._engine.connect() as connection:
-            connection.execute(select(jobs.c.number).limit(1))

@@ -1,6 +1,7 @@
 """The thread that queues again the jobs whose workers have gone silent, and prunes old ones."""
 
 import logging
+import time
 from collections.abc import Callable
 from threading import Event, Thread
 
@@ -9,8 +10,8 @@ from sqlalchemy.exc import SQLAlchemyError
 from app.jobs.queue import JobQueue
 
 SWEEP_S = 1.0
-# After an outage every lease has run out, so living workers get this long to renew theirs.
-GRACE_S = 4.0
+# A lease also runs out while its worker cannot write. So once writes work, workers get this long to renew theirs.
+GRACE_S, GRACE_AFTER_OUTAGE_S = 1.5, 5.0
 DAY_S = 86_400
 logger = logging.getLogger(__name__)
 
@@ -32,9 +33,9 @@ class Sweeper:
         while not self._closing.wait(SWEEP_S):
             try:
                 if away:
-                    self._queue.waiting(1)
+                    self._queue.try_writing()
                     logger.info("the database answers again")
-                    self._closing.wait(GRACE_S)
+                    self._closing.wait(GRACE_AFTER_OUTAGE_S)
                 self._sweep()
                 away = False
             except SQLAlchemyError as error:
@@ -43,9 +44,18 @@ class Sweeper:
                 away = True
 
     def _sweep(self) -> None:
-        for job_id in self._queue.recover():
-            logger.warning("lease ran out", extra={"job_id": job_id})
-            self._on_recovered()
+        if self._queue.orphans() and self._writes_worked_for(GRACE_S):
+            for job_id in self._queue.recover():
+                logger.warning("lease ran out", extra={"job_id": job_id})
+                self._on_recovered()
         if self._retention_days is not None:
             for job_id in self._queue.prune(self._retention_days * DAY_S):
                 logger.info("job pruned", extra={"job_id": job_id})
+
+    def _writes_worked_for(self, seconds: float) -> bool:
+        self._queue.try_writing()
+        began = time.monotonic()
+        if self._closing.wait(seconds):
+            return False
+        self._queue.try_writing()
+        return time.monotonic() - began < seconds + SWEEP_S

@@ -9,6 +9,7 @@ from app.db.tables import totals
 from app.schemas.job import JobStatus
 
 WORKERS_LOST, SOLVE_S, PLANNED_M, BASELINE_M = "workers_lost", "solve_s", "planned_m", "baseline_m"
+PROBES = "probes"
 # The upper bounds of the solve time's histogram, and the names of their totals.
 SOLVE_BUCKETS = {bound: f"solved_within_{bound}" for bound in (0.1, 0.5, 1, 2, 5, 10, 30, 60, 300, 3600)}
 

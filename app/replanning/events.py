@@ -45,8 +45,8 @@ def check_replan(data: Any, parent: Parent, settings: Settings) -> tuple[Window,
     events.cancel(request.cancel_order_ids)
     faults.raise_any()
     basis.tidy()
-    if codes := events.catalogue.names_like_codes():
-        window.bins = (window.bins or {}) | codes
+    if listed := events.catalogue.needing_their_list():
+        window.bins = (window.bins or {}) | listed
     return window, basis
 
 

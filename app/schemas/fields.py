@@ -9,6 +9,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError
 
+# Pydantic builds every fault before it reports any, so what it is given at once must be bounded.
+MOST_KEYS, MOST_ENTRIES = 200, 10_000
 _UNSTORABLE = re.compile(r"[\0\ud800-\udfff]")
 
 
@@ -91,7 +93,13 @@ class Input(BaseModel):
     @classmethod
     def _tidy(cls, data: Any) -> Any:
         if isinstance(data, ObjectWithRepeats):
-            raise PydanticCustomError("repeated", "is given twice", {"key": data.repeated})
+            raise PydanticCustomError(
+                "repeated", "is given twice", {"key": data.repeated.encode(errors="replace").decode()}
+            )
+        if isinstance(data, dict) and len(data) > MOST_KEYS:  # It is refused anyway, and each key would cost a fault.
+            data = {
+                key: value for n, (key, value) in enumerate(data.items()) if n < MOST_KEYS or key in cls.model_fields
+            }
         if isinstance(data, dict) and None in data.values():
             return {key: value for key, value in data.items() if value is not None or key not in never_null(cls)}
         return data

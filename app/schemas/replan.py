@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from app.schemas.fields import Input, Name
+from app.schemas.fields import MOST_ENTRIES, Input, Name
 from app.schemas.window import Count, Location, Options, Order
 
 
@@ -21,10 +21,14 @@ class Replan(Input):
 
     at_s: float = Field(ge=0, le=1e9, description="Seconds from the window's start. Batches that started before stay.")
     add_orders: list[Order] = Field([], description="New orders.")
-    cancel_order_ids: list[Name] = Field([], description="Orders that are no longer wanted.")
+    cancel_order_ids: list[Name] = Field([], fail_fast=True, description="Orders that are no longer wanted.")
     unavailable_agvs: list[Count] | None = Field(
-        None, description="All AGVs that start nothing more. Left out, they are the parent's."
+        None, max_length=MOST_ENTRIES, description="All AGVs that start nothing more. Left out, they are the parent's."
     )
-    aborted_batches: list[Count] = Field([], description="The ids of batches whose orders are to be planned afresh.")
-    stockouts: list[Stockout] = Field([], description="Lines that could not, or cannot, be picked in full.")
+    aborted_batches: list[Count] = Field(
+        [], fail_fast=True, description="The ids of batches whose orders are to be planned afresh."
+    )
+    stockouts: list[Stockout] = Field(
+        [], max_length=MOST_ENTRIES, description="Lines that could not, or cannot, be picked in full."
+    )
     options: Options = Field(default_factory=Options, description="Each option that is left out is the parent's.")

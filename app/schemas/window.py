@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.schemas.fields import Aisle, Input, Name, Text
+from app.schemas.fields import MOST_ENTRIES, Aisle, Input, Name, Text
 
 Algorithm = Literal["cwdp-bsa-plus", "cwdp-bsa", "fcfs-s-shape", "cwdp-s-shape", "fcfs-bsa"]
 UnknownBins = Literal["refuse", "unassign"]
@@ -34,7 +34,9 @@ class Depot(Input):
     x: Coordinate | None = Field(None, description="Metres right of aisle 1. Default: at the first of `aisles`.")
     y: Coordinate | None = Field(None, description="Metres behind cross aisle 0. Default: on `cross_aisle`.")
     cross_aisle: int = Field(0, ge=0, description="The cross aisle that the depot joins, from 0 at the front.")
-    aisles: list[Count] = Field([1], min_length=1, description="The aisles at which the depot joins it.")
+    aisles: list[Count] = Field(
+        [1], min_length=1, max_length=MOST_ENTRIES, description="The aisles at which the depot joins it."
+    )
 
 
 class Layout(Input):
@@ -42,13 +44,18 @@ class Layout(Input):
 
     aisles: Count = Field(10, description="The number of aisles.")
     blocks: list[Count] = Field(
-        [10, 10], min_length=1, description="The slots along an aisle in each block, from the front."
+        [10, 10],
+        min_length=1,
+        max_length=MOST_ENTRIES,
+        description="The slots along an aisle in each block, from the front.",
     )
     levels: Count = Field(3, description="The number of shelf levels.")
     aisle_pitch_m: float = Field(3.5, ge=0.001, le=1_000, description="Metres between the centres of two aisles.")
     slot_length_m: float = Field(1, ge=0.001, le=1_000, description="Metres of aisle that a slot takes.")
     cross_aisle_width_m: float = Field(2, ge=0, le=1_000, description="The width of a cross aisle, in metres.")
-    aisle_names: list[Name] | None = Field(None, description="The aisles' own labels, from the left.")
+    aisle_names: list[Name] | None = Field(
+        None, max_length=MOST_ENTRIES, description="The aisles' own labels, from the left."
+    )
     slot_labels: Literal["positions", "odd_left", "odd_right"] = Field(
         "positions",
         description="How CSV files and bin names number the slots: by position, or like houses, with the odd "
@@ -73,7 +80,9 @@ class Fleet(Input):
     setup_time_s: Seconds = Field(0, description="Seconds at the depot before each trip.")
     unload_time_s: Seconds = Field(0, description="Seconds at the depot after each trip.")
     available_at: list[Text | None] | None = Field(
-        None, description="For each AGV, the ISO 8601 time from which it is free. Null is from the start."
+        None,
+        max_length=MOST_ENTRIES,
+        description="For each AGV, the ISO 8601 time from which it is free. Null is from the start.",
     )
 
 

@@ -73,3 +73,13 @@ def test_version(capsys):
     with pytest.raises(SystemExit):
         main(["--version"])
     assert capsys.readouterr().out == f"pickwave {__version__}\n"
+
+
+def test_the_lines_options_do_not_misread_the_lists(capsys):
+    Path("w.json").write_text('{"layout": {"blocks": [5]}, "fleet": {"max_weight": 9}}')
+    Path("bins.csv").write_bytes("bin,aisle,slot\n东区,2,1".encode())
+    Path("items.csv").write_text("sku,unit_weight\na,1.250")
+    Path("lines.csv").write_bytes("order;sku;qty;bin\n1;a;2,000;东区".encode("gb18030"))
+    files = ["lines.csv", "--warehouse", "w.json", "--bins", "bins.csv", "--items", "items.csv"]
+    assert main(["solve", *files, "--json", "--charset", "gb18030", "--decimal", "comma"]) == 0
+    assert json.loads(capsys.readouterr().out)["batches"][0]["weight"] == 2.5

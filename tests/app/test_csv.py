@@ -42,6 +42,9 @@ FORMS = {
     "header again": lambda rows: save([*rows[:2], rows[0], *rows[2:]]),
     "index column": with_columns(first=[lambda n: n - 1 if n else ""]),
     "extra columns": with_columns(last=[lambda n: f"two\nlines {n}" if n else "Note", lambda n: ""]),
+    "an address": with_columns(last=[lambda n: "Acme, Inc.\n1 Main St, Suite 2, Springfield, IL, US" if n else "To"]),
+    "trailing separators": lambda rows: save([rows[0], *([*row, ""] for row in rows[1:])]),
+    "wrapped headers": partial(save, header=lambda name: f"{name[:2]}\n{name[2:]}"),
     "padding": partial(save, cell=lambda value: f" {value}\xa0", header=lambda name: f" {name} "),
     "shouting": partial(save, header=lambda name: name.upper().replace("_", " ")),
     "WMS names": renamed(
@@ -86,7 +89,8 @@ def test_each_form_reads_like_the_clean_file(form):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "word"), [("gb18030", "区"), ("gb18030", "苹果"), ("cp1251", "Заказ"), ("shift_jis", "注文書")]
+    ("encoding", "word"),
+    [("gb18030", "区"), ("gb18030", "苹果"), ("gb18030", "絲 区"), ("cp1251", "Заказ"), ("shift_jis", "注文書")],
 )
 def test_another_encoding_must_be_named(encoding, word):
     rows = [["order_id", "sku", "bin"], [f"A{word}-1", "007", "A-07-21-2"]]
@@ -130,6 +134,10 @@ def test_what_can_be_read_in_two_ways_is_refused_until_an_option_settles_it(text
         ("order,sku,qty\n1,7,1,5", 2, "has 4 cells"),
         ('order,sku,qty\n1,7,1\n2,"7,1\n3,7,1', 3, "quote"),
         ('order,sku,qty,note\n1,7,1,"a\n2,7,1,5"\n', 2, "quote"),
+        ("order,sku,qty,note\n1,7,3,\n2,7,1,200,", 3, "has 5 cells"),
+        ("order,sku,qty\n4E+12,7,1", 2, "rounded"),
+        ("order;sku;priority\n1;7;1.000", 2, "decimal="),
+        ("order;sku;due\n1;7;24.03.2026 08:00-10:00", 2, "column=due_at:"),
         ("order,sku,qty\n\n1,7,", 3, "is empty"),
         ("order,sku,qty\n,7,1", 2, "is empty"),
         ("order,sku,qty\n1,7,1 box", 2, "not a number"),
@@ -236,3 +244,12 @@ def test_damaged_files_are_read_or_clearly_refused():
             assert all(20 < len(fault.model_dump_json()) < 3000 for fault in error.faults)  # noqa: PT017
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+def test_a_lines_position_is_not_its_slot():
+    window, source = read("Auftrag;Position;Menge;Gang;SKU\n1;10;2;3;7")
+    assert (window["orders"][0]["lines"][0]["location"]["slot"], source.ignored_columns) == (21, ["Position", "Gang"])
+
+
+def test_one_unknown_bin_on_many_rows_hides_no_other():
+    assert refusal("order,sku,bin\n" + "1,7,DOCK\n" * 120 + "2,7,OTHER")[-1].row == 122

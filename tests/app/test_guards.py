@@ -6,6 +6,7 @@ import pytest
 
 from app.cli.main import main
 from app.errors import InvalidInputError
+from app.intake import shape
 from tests.support.server import Server, assert_problem, free_port
 from tests.support.windows import checked, line, window_of
 
@@ -128,3 +129,25 @@ def test_a_422_stays_small(server):
 def test_a_compressed_body_and_a_form_are_named(server):
     assert_problem(server.http.post("/batches", content=b"\x1f\x8b", headers={"Content-Encoding": "gzip"}), 415)
     assert "--data-binary" in assert_problem(server.http.post("/batches", files={"file": b"{}"}), 415)["detail"]
+
+
+@pytest.mark.parametrize(
+    ("fields", "pointer"),
+    [
+        ({"layout": {"blocks": [0] * 100_000}}, "/layout/blocks"),
+        ({"orders": [{"id": "a", "lines": [line(), *[0] * 100_000]}]}, "/orders/0/lines/1"),
+        ({f"x{n}": 0 for n in range(100_000)}, "/x0"),
+    ],
+    ids=["list", "lines", "keys"],
+)
+def test_endless_faults_are_not_all_built(fields, pointer, monkeypatch):
+    worded = []
+    monkeypatch.setattr(shape, "islice", lambda found, most: worded.append(len(found)) or found[:most])
+    with pytest.raises(InvalidInputError) as refusal:
+        checked(SMALL | fields)
+    assert (refusal.value.faults[0].pointer, max(worded) <= 200) == (pointer, True)
+
+
+def test_a_repeated_key_that_is_not_unicode_is_refused():
+    with pytest.raises(InvalidInputError, match="given twice"):
+        checked(b'{"\\ud800": 1, "\\ud800": 2}')

@@ -1,6 +1,7 @@
 """A job's life, with real processes and real kills, on both set-ups."""
 
 import json
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -177,10 +178,20 @@ class TestFaults:
             refusal = server.http.post("/batches", json=SMALL)
             assert_problem(refusal, 503)
             assert int(refusal.headers["retry-after"]) > 0
-            assert server.http.get("/health").is_success
+            assert (server.http.get("/health").is_success, server.is_ready()) == (True, False)
+        assert server.is_ready()
         finish(server, job_id)
         server.plan(server.post(SMALL))
         assert len(server.http.get("/jobs").json()["items"]) == 2
+
+    def test_an_outage_longer_than_the_lease_does_not_restart_a_job(self, site):
+        server = site.start()
+        job_id = server.post(ENDLESS)
+        server.solving(job_id)
+        with site.database_away():
+            time.sleep(2 * site.settings["lease_s"])
+        finish(server, job_id)
+        assert server.job(job_id)["attempts"] == 1
 
     def test_servers_that_start_together_share_their_jobs_and_prune_old_ones(self, site):
         site.settings["retention_days"] = 3 / 86_400

@@ -5,10 +5,11 @@ import json
 import pytest
 
 from app.errors import InvalidInputError
+from app.intake.warehouse import check_warehouse
 from tests.support.checker import check_plan
 from tests.support.floor import Floor
 from tests.support.server import assert_problem
-from tests.support.sheets import BINS, HEAD, ITEMS, LINES, read, save, warehouse_of
+from tests.support.sheets import BINS, HEAD, ITEMS, LINES, SETTINGS, read, save, warehouse_of
 from tests.support.site import Site
 from tests.support.windows import checked, line, plan_of, random_window, window_of
 
@@ -180,3 +181,23 @@ def test_todays_batches_cost_their_shortest_routes_whatever_they_hold():
     metres = sum(Floor(None).shortest_tour([places[n] for n in trip]) for trip in ([0, 1], [2], [3], [5]))
     assert plan_of(window)["current"] == {"batches": 4, "distance_m": metres, "total_time_s": metres + 5 * 3}
     assert "current" not in plan_of(window_of([line()]))
+
+
+def test_a_name_that_the_pattern_rejects_is_not_planned_as_a_code():
+    window = window_of([{"bin": "1-5-1-1-3"}], bin_pattern="{aisle}-{block}-{side}-{level}-{slot}", **TOTES)
+    with pytest.raises(InvalidInputError, match="block 5 is outside"):
+        checked(window | {"options": {"unknown_bins": "unassign"}})
+
+
+def test_an_exception_to_the_pattern_can_be_posted_again():
+    warehouse = warehouse_of(b"bin,aisle,slot\nA-1-1,5,5", bin_pattern="A-{aisle}-{slot}", **TOTES)
+    assert checked(read("order,bin\n1,A-1-1", warehouse)[0]).orders[0].lines[0].location.aisle == 5
+
+
+@pytest.mark.parametrize("change", [{"aisle_names": ["2", "1"]}, {"blocks": [15, 10]}, {"slot_labels": "odd_left"}])
+def test_a_layout_may_not_relabel_the_stored_bins(change):
+    layout = {"aisles": 2, "slot_labels_run_on": True}
+    stored = warehouse_of(b"bin,aisle,slot\nX,1,18", layout=layout)
+    assert check_warehouse({"layout": layout | {"aisles": 3}}, None, stored, SETTINGS).bins is stored.bins
+    with pytest.raises(InvalidInputError, match="changes the labels"):
+        check_warehouse({"layout": layout | change}, None, stored, SETTINGS)

@@ -63,7 +63,8 @@ def _split(cell: str) -> tuple[str, str]:
     """Return the date as it is written, and the time in ISO 8601."""
     text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", cell[:80]).lower().replace("日", "日 ").split()))
     time = _TIME.search(text)
-    if time is None:
+    # After just hours and minutes, "-10:00" may be the end of a span, such as 08:00-10:00.
+    if time is None or (re.fullmatch(r"[^t].*\d:\d\d ?-\d\d(:\d\d)?", time[0]) and len(time["rest"]) == 3):
         return text, ""
     hour = int(time["hour"])
     if time["half"] and hour <= 12:

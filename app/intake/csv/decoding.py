@@ -83,15 +83,20 @@ def _not_western(body: bytes) -> int | None:
     """Find what Western text lacks: its letters beyond ASCII stand alone, or in pairs like the "öß" of Größe."""
     if sign := re.search(rb"[\xc2\xc3][\x80-\xbf]|([\x80-\xff])(?!\1{3})[\x80-\xff]{3}", body):
         return sign.start()  # UTF-8 with a broken byte elsewhere, or a word in another script
-    if re.search(rb"(?<![\x80-\xff])[\x80-\xff](?![\x80-\xff])", body):
-        return None
+    alone, strange = 0, []
     for run in re.finditer(rb"[\x80-\xff]+", body):
-        word = body[max(0, run.start() - 1) : run.end() + 1].decode("cp1252", "replace")
-        if not (re.search("[A-Za-z]", word) and (pair := run[0].decode("cp1252", "replace")).isalpha()):
-            return run.start()
-        if not (pair.islower() or pair.replace("ß", "").isupper()):
-            return run.start()
-    return None
+        letters, word = (
+            part.decode("cp1252", "replace") for part in (run[0], body[max(0, run.start() - 1) : run.end() + 1])
+        )
+        if len(letters.replace("\xa0", "")) <= 1:
+            alone += 1
+        elif not (
+            re.search("[A-Za-z]", word)
+            and letters.isalpha()
+            and (letters.islower() or letters.replace("ß", "").isupper())
+        ):
+            strange.append(run.start())
+    return strange[0] if 2 * len(strange) > alone else None
 
 
 def _refuse_encoding(body: bytes, position: int, complaint: str) -> NoReturn:

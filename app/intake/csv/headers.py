@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 
@@ -89,7 +89,7 @@ PLACE = (
     Column("aisle", f"{_numbered('aisle')},Gang,Gasse,allée,pasillo,巷道"),
     Column("side", "Seite,côté,lado"),
     Column("level", f"{_numbered('level')},Ebene,niveau,nivel,层", "shelf,tier"),
-    Column("slot", _numbered("slot"), "bay,position,Fach,列"),
+    Column("slot", _numbered("slot"), "bay,Fach,列"),
 )
 _VOLUME = "unit vol,unit cube,volume per unit,item volume,piece volume"
 _WEIGHT = "unit wt,weight per unit,item weight,piece weight"
@@ -102,7 +102,7 @@ ORDER_FIELDS = (
     Column("current_batch", f"{_numbered('current batch')},{_each('pick batch,pick list,pick trip')}"),
 )
 
-# On an order line a plain "Weight" may be the whole line's, and a plain "Batch" the goods' lot, so neither is read.
+# Not read on an order line: "Weight" may be the whole line's, "Batch" the goods' lot, "Position" the line's number.
 LINES = (
     ORDER_ID,
     SKU,
@@ -113,7 +113,11 @@ LINES = (
     *PLACE,
     *ORDER_FIELDS,
 )
-BINS = (Column("bin", BIN.names, f"{BIN.vague},name,code"), *PLACE)
+BINS = (
+    Column("bin", BIN.names, f"{BIN.vague},name,code"),
+    *PLACE[:-1],
+    replace(PLACE[-1], vague=f"{PLACE[-1].vague},position"),
+)
 ITEMS = (
     SKU,
     Column("unit_volume", _VOLUME, "volume,vol,cube,Volumen,体积"),

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, NoReturn
 
 from app.intake.csv.decoding import decode
 from app.intake.csv.headers import Column, bare, fold
@@ -64,13 +64,10 @@ def read_table(body: bytes, columns: Sequence[Column], options: CsvOptions, sett
     unnamed = [index for index, header in enumerate(headers) if re.fullmatch(r"(Unnamed: \d+)?", header)]
     kept: dict[int, list[str]] = {index: [] for index in (*places.values(), *unnamed)}
     rows, most = [], getattr(settings, limit)
-    for row, cells in records:
-        if len(cells) != len(headers):
-            cells = _fitted(cells, len(headers), row)
-        if any(cells) and cells != headers:  # Joined exports repeat their header.
-            rows.append(row)
-            for index, column in kept.items():
-                column.append(cells[index])
+    for row, cells in _data_rows(records, headers):
+        rows.append(row)
+        for index, column in kept.items():
+            column.append(cells[index])
         if len(rows) > most:
             refuse(f"The file has more rows than the limit of {most:,} ({variable(limit)}).", row=row)
     ignored = [
@@ -101,10 +98,13 @@ def named_columns(options: CsvOptions, columns: Sequence[Column]) -> dict[str, s
 def _find_header(head: str, given: str | None, columns: Sequence[Column], chosen: dict[str, str]) -> tuple[str, int]:
     """Take the first row, under any separator, that names the most fields; or else the widest."""
     best, named = None, set(map(fold, chosen.values())) - {""}
+    lines = list(islice(io.StringIO(head, newline=""), 2 * MOST_TITLE_ROWS))
     for separator in [given] if given else SEPARATORS.values():
-        for row, line in enumerate(islice(io.StringIO(head, newline=""), MOST_TITLE_ROWS + 1), 1):
+        for row in range(1, min(len(lines), MOST_TITLE_ROWS + 1) + 1):
             with suppress(csv.Error, ValueError):
-                cells = [cell.strip() for cell in next(_reader([line], separator, strict=False))[:MOST_COLUMNS]]
+                cells = [
+                    cell.strip() for cell in next(_reader(lines[row - 1 :], separator, strict=False))[:MOST_COLUMNS]
+                ]
                 names = list(map(bare, cells))
                 fields = sum(bool(column.find(names)) for column in columns) + len(named & set(map(fold, cells)))
                 filled = sum(map(bool, cells))
@@ -126,7 +126,7 @@ def _records(text: str, separator: str, first_row: int) -> Iterator[tuple[int, l
     try:
         for cells in reader:
             following = first_row + reader.line_num
-            if following > row + 1 and any(_swallows_rows(cell, separator, len(cells)) for cell in cells):
+            if following > row + 1 and _swallows_rows(cells, separator):
                 raise csv.Error("a quoted cell runs on through the next rows")
             if len(cells) > MOST_COLUMNS:
                 refuse(f"Row {row} has more than {MOST_COLUMNS:,} cells.", row=row)
@@ -138,17 +138,38 @@ def _records(text: str, separator: str, first_row: int) -> Iterator[tuple[int, l
         refuse(f'Row {row} has a quote that is not closed where its cell ends ({error}). Write " as "".', row=row)
 
 
-def _swallows_rows(cell: str, separator: str, width: int) -> bool:
-    return ("\n" in cell or "\r" in cell) and cell.count(separator) >= max(2, width - 1)
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Two stray quotes in one column, such as inch marks, make one cell of the whole rows between them."""
+    for index, cell in enumerate(cells):
+        counts, last = [line.count(separator) for line in re.split(r"\r\n?|\n", cell)], len(cells) - 1
+        if len(counts) > 1 and counts == [last - index, *[last] * (len(counts) - 2), index]:
+            return True
+    return False
 
 
-def _fitted(cells: list[str], width: int, row: int) -> list[str]:
-    if any(cells[width:]):
-        refuse(
-            f"Row {row} has {len(cells)} cells, and the header has {width}. Quote any cell that holds the separator.",
-            row=row,
-        )
-    return cells[:width] + [""] * (width - len(cells))
+def _data_rows(records: Iterator[tuple[int, list[str]]], headers: list[str]) -> Iterator[tuple[int, list[str]]]:
+    """Yield the rows with data, each as wide as the header."""
+    width, filled_to_the_end, open_ended = len(headers), dict[int, int](), set[int]()
+    for row, cells in records:
+        if any(cells[width:]):
+            _refuse_width(row, len(cells), width)
+        fitted = cells if len(cells) == width else cells[:width] + [""] * (width - len(cells))
+        if any(fitted) and fitted != headers:  # Joined exports repeat their header.
+            if fitted[-1]:
+                filled_to_the_end.setdefault(len(cells), row)
+            else:
+                open_ended.add(max(width, len(cells)))
+            yield row, fitted
+    # An empty last column hides a stray separator: the row is then wider than others, and alone in filling that column.
+    for count, row in filled_to_the_end.items():
+        if open_ended and count > min(open_ended):
+            _refuse_width(row, count, width)
+
+
+def _refuse_width(row: int, count: int, width: int) -> NoReturn:
+    refuse(
+        f"Row {row} has {count} cells, and the header has {width}. Quote any cell that holds the separator.", row=row
+    )
 
 
 def _holds_no_data(index: int, cells: list[str]) -> bool:

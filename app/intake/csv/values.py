@@ -9,7 +9,7 @@ from app.intake.csv import dates, numbers
 from app.intake.csv.headers import PLACE
 from app.intake.csv.table import Table
 from app.intake.faults import Faults, Spot, quote
-from app.intake.labels import Labels, whole_number
+from app.intake.labels import Labels
 from app.schemas.csv import CsvOptions
 
 Record = dict[str, Any]
@@ -18,7 +18,7 @@ COUNTS = ("totes", "priority")
 TIMES = ("release_at", "due_at")
 PLACE_FIELDS = tuple(column.field for column in PLACE)
 _NULLS = ("", "NULL", "\\N")
-_ROUNDED_BY_EXCEL = re.compile(r"\d[.,]\d+E\+\d\d")
+_ROUNDED_BY_EXCEL = re.compile(r"\d([.,]\d+)?E\+\d\d")
 
 
 def spot(table: Table, row: int, field: str | int | None) -> Spot:
@@ -42,7 +42,7 @@ def records(
                 try:
                     record[field] = known[cell] = read(cell)
                 except ValueError as error:
-                    complaints.append((field, f"is {quote(cell)}, {error}"))
+                    complaints.append((field, f"is {quote(cell)}, {error}{_way_out(field)}"))
             elif field in required:
                 complaints.append((field, "is empty."))
         place = tuple([record.pop(field, None) for field in PLACE_FIELDS])
@@ -61,12 +61,16 @@ def _reader(field: str, table: Table, labels: Labels, options: CsvOptions) -> Ca
     def cells_of(*fields: str) -> Iterator[str]:
         return (cell for name in fields for cell in table.cells.get(name, ()))
 
-    if field in AMOUNTS:
-        shown = numbers.marks_shown(cells_of(field)) or numbers.marks_shown(cells_of(*AMOUNTS, *COUNTS, *PLACE_FIELDS))
+    if field in AMOUNTS + COUNTS:
+        shown = numbers.marks_shown(cells_of(field)) or numbers.marks_shown(cells_of(*AMOUNTS, *COUNTS))
         return partial(numbers.to_number, shown=shown, chosen=options.decimal, separator=table.source.separator)
     if field in TIMES:
         return partial(dates.to_iso, shown=dates.orders_shown(cells_of(*TIMES)), chosen=options.date_order)
-    return whole_number if field in COUNTS else labels.readers.get(field, _text)
+    return labels.readers.get(field, _text)
+
+
+def _way_out(field: str) -> str:
+    return f" To ignore the column, give column={field}: with no header." if field in COUNTS + TIMES else ""
 
 
 def _text(cell: str) -> str:

@@ -47,7 +47,7 @@ export async function showStart(show, signal) {
   }
 
   const storeWarehouse = (form) => attempt("The warehouse was not stored in full", async () => {
-    const stored = await putWarehouse(form, queryOf(reading));
+    const stored = await putWarehouse(form);
     await listWarehouses(stored.id);
     const lists = `${count(stored.bin_count, "bin")} and ${count(stored.item_count, "item")}`;
     outcome.replaceChildren(el("p", { class: "card", role: "status" }, `Stored ${stored.id}, with ${lists}.`));
@@ -63,7 +63,7 @@ export async function showStart(show, signal) {
         el("button", { class: "primary", onclick: runExample }, "Run the example")),
       dropZone(postFile, signal, field("Warehouse, for CSV", warehouses))),
     outcome,
-    el("details", { class: "card" }, el("summary", {}, "Options for CSV files"), reading),
+    el("details", { class: "card" }, el("summary", {}, "Options for order lines in CSV"), reading),
     el("details", { class: "card" }, el("summary", {}, "Store a warehouse"), warehouseForm(storeWarehouse))));
   await listWarehouses();
 }
@@ -107,17 +107,19 @@ function warehouseForm(store) {
     el("p", { class: "faint wide" }, "A file replaces what is stored under the same name."),
     field("Name", el("input", { name: "name", required: true, maxlength: 100 })),
     field("Layout and fleet, in JSON", el("input", { name: "head", type: "file", required: true })),
-    field("Bins, in CSV", el("input", { name: "bins", type: "file" })),
-    field("Items, in CSV", el("input", { name: "items", type: "file" })),
+    ["Bins", "Items"].map((title) => el("div", { class: "fields wide" },
+      field(`${title}, in CSV`, el("input", { name: title.toLowerCase(), type: "file" })),
+      field("Its options, one a line", el("textarea", { name: `${title.toLowerCase()}-options`, rows: 1, placeholder: "charset=gb18030" })))),
     el("button", {}, "Store"));
 }
 
-async function putWarehouse(form, options) {
+async function putWarehouse(form) {
   const files = new FormData(form);
   const path = `warehouses/${encodeURIComponent(files.get("name").trim())}`;
-  const query = new URLSearchParams([...options].filter(([name]) => ["charset", "decimal"].includes(name)));
   let stored = await send("PUT", path, files.get("head"), "application/json");
   for (const list of ["bins", "items"].filter((name) => files.get(name).name)) {
+    const options = files.get(`${list}-options`).split("\n").filter((text) => text.trim());
+    const query = new URLSearchParams(options.map((text) => text.trim().match(/([^=]*)=?(.*)/).slice(1)));
     stored = await send("PUT", `${path}/${list}?${query}`, files.get(list), "text/csv").catch((error) => {
       throw Object.assign(error, { message: `${files.get(list).name}: ${error.message}` });
     });
