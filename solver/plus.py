@@ -4,7 +4,7 @@ from time import perf_counter
 
 import numpy as np
 
-from solver.arrays import Ints, Ragged, cut, join, ragged, row_count
+from solver.arrays import Ints, Ragged, cut, from_sizes, join, ragged, row_count
 from solver.batching.cwdp import CIRCLE_ORDERS, cwdp_batches
 from solver.batching.fcfs import fcfs_batches
 from solver.budget import Budget
@@ -25,6 +25,7 @@ from solver.solution import Solution
 
 CWDP_SHARE, PAPER_SHARE, POLISH_SHARE = 0.25, 0.03, 0.1
 LOOSE_SHARE = 0.7
+FEW_DUE_SHARE = 0.05
 BUSY_BATCHES_PER_AGV = 1.5
 GENERATIONS, ROUNDS = 10, 1
 MOST_ORDERS_ANNEALED_WHOLE = 350
@@ -36,7 +37,7 @@ GRACE_S = 0.25
 
 
 def cwdp_bsa_plus(run: Run) -> Solution:
-    is_tiny = run.is_timed and len(run.work.orders) <= shift_exhaustive.MOST_ORDERS
+    is_tiny = (run.is_timed or run.work.timing.urgency.any()) and len(run.work.orders) <= shift_exhaustive.MOST_ORDERS
     if is_tiny and (best := shift_exhaustive.best_plan(run, run.budget.share(0.5))):
         return run.record("refine", _on_shortest_routes(run, best, proven=True))
     fallbacks = _first_plans(run)
@@ -82,26 +83,43 @@ def _refine(run: Run, starts: list[Costed], budget: Budget) -> tuple[Ragged, boo
 
 
 def _refine_timed(run: Run, starts: list[Costed], budget: Budget) -> tuple[Ragged, bool]:
-    """Where the times are loose, the search that ignores them goes first, since it finds shorter plans."""
+    """Where the times are loose or few, the search that ignores them goes first, since it finds shorter plans."""
     work, ranked = run.work, _by_time(run, np.arange(len(run.work.orders)))
     team = _new_team(run, starts, budget, ranked)
     run.end_stage("reroute", team.distance_m)
     search, gently = TimedSearch(team), run.previous is not None
+    for start in starts if search.best.is_late or run.for_makespan else ():
+        search.offer(search.ranked(start))
+    fallback, urgent = search.best, np.flatnonzero(np.isfinite(work.timing.due))
+    few_are_due = len(urgent) <= FEW_DUE_SHARE * len(work.orders)
     has_idle_agvs = row_count(team.best.batches) < BUSY_BATCHES_PER_AGV * np.isfinite(work.timing.available).sum()
-    if not (gently or search.best.is_late or (run.for_makespan and (has_idle_agvs or work.timing.release.any()))):
+    needs_other_batches = run.for_makespan and (has_idle_agvs or work.timing.release.any())
+    if not (gently or needs_other_batches) and (few_are_due or not fallback.is_late):
         batches, proven = _refine(run, starts, budget.share(LOOSE_SHARE))
         for plan in map(search.ranked, _costed(run, [batches])):
             if proven and not (plan.is_late or run.for_makespan):
                 return plan.plan.batches, True
-            search.offer(plan)
-            gently = not plan.is_late
-    if not gently or search.best.is_late:
+            if few_are_due or not plan.is_late:
+                search.best, gently = plan, True
+
+    others = []
+    if not gently:
         by_due = np.lexsort((np.argsort(ranked), work.timing.release, work.timing.due))
         others = [fcfs_batches(work, by_due), cwdp_batches(work, run.router, budget.share(CWDP_SHARE / 2), ranked)]
-        for other in _costed(run, others if run.previous is None else []):
-            search.offer(search.ranked(other))
+    elif search.best.is_late and few_are_due:
+        others = _with_batches_of_their_own(run, search.best.plan.batches, urgent)
+    for other in _costed(run, others):
+        search.offer(search.ranked(other))
     search.search(gently=gently)
-    return search.best.plan.batches, False
+    return min(search.best, fallback, key=lambda plan: plan.rank).plan.batches, False
+
+
+def _with_batches_of_their_own(run: Run, batches: Ragged, urgent: Ints) -> list[Ragged]:
+    """Return the plan with those orders taken out and sent first: each alone, and together."""
+    stays = ~np.isin(batches.items, urgent)
+    counts = np.add.reduceat(stays, batches.start[:-1], dtype=np.int64)
+    rest, urgent = from_sizes(counts[counts > 0], batches.items[stays]), _by_time(run, urgent)
+    return [join([own, rest]) for own in (from_sizes(np.ones_like(urgent), urgent), fcfs_batches(run.work, urgent))]
 
 
 def _by_time(run: Run, orders: Ints) -> Ints:

@@ -96,22 +96,28 @@ class Fleet:
 
 @dataclass(frozen=True, slots=True)
 class PreviousBatch:
-    """A batch of an earlier plan. `agv` is None for one that has changed anyway, and so need not be spared."""
+    """A batch of an earlier plan. One that has `changed` anyway need not be spared."""
 
     picks: Sequence[tuple[str, int, float]]  # an order's id, a line's index and a quantity
-    agv: int | None = None
+    agv: int
+    changed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """With `previous`, listed by their starts, the search begins from those batches and spares them where it can."""
+    """With `previous`, listed by their starts, the search begins from those batches and spares them where it can.
+
+    `busy_until_s` is the end of work that is under way already: no makespan below it is a gain.
+    """
 
     orders: Sequence[Order]
     fleet: Fleet
     layout: Layout = field(default_factory=Layout)
     previous: Sequence[PreviousBatch] | None = None
+    busy_until_s: float = 0.0
 
     def __post_init__(self) -> None:
+        checks.not_negative("busy_until_s", self.busy_until_s)
         for batch in self.previous or ():
             checks.whole("a previous batch's agv", batch.agv, 1, self.fleet.agvs)
         seen = set()

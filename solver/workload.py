@@ -87,7 +87,7 @@ def build_workload(problem: Problem, may_split: bool = False) -> Workload:
         loads=np.ascontiguousarray(np.rint(amounts * scale), np.int64),
         capacity=capacity,
         groups=_numbered(groups, list(dict.fromkeys(groups))),
-        timing=build_timing(orders, found.whole, np.bincount(owner, duration).astype(np.float64), fleet),
+        timing=build_timing(orders, found.whole, np.bincount(owner, duration).astype(np.float64), problem),
         previous_batch=found.previous_batch,
     )
 

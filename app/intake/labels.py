@@ -22,8 +22,8 @@ def whole_number(text: str) -> int:
 
 def label_key(text: str) -> str:
     """A spreadsheet turns the label 07 into 7 or 7.0, and it is still the same label."""
-    found = _WHOLE.fullmatch(text.strip())
-    return str(int(found[1])) if found else text.strip().casefold()
+    text = unicodedata.normalize("NFKC", text).strip()
+    return str(int(found[1])) if (found := _WHOLE.fullmatch(text)) else text.casefold()
 
 
 class Labels:

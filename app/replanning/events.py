@@ -1,5 +1,6 @@
 """Check what has happened since the parent's plan, and apply it to the window and to the basis."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -30,6 +31,7 @@ def check_replan(data: Any, parent: Parent, settings: Settings) -> tuple[Window,
     request = validate(Replan, data if entries is None else data | {"add_orders": []}, (), faults)
     faults.raise_any()
     assert request is not None
+    request.at_s = math.ceil(round(1000 * request.at_s, 3)) / 1000  # Plans are in whole milliseconds.
     _check_time_and_batches(request, parent, faults)
     window.starts_at = parent.plan["starts_at"]
     window.options = _merged_options(window.options, data.get("options") or {}, faults)
@@ -40,8 +42,7 @@ def check_replan(data: Any, parent: Parent, settings: Settings) -> tuple[Window,
 
     events = _Events(window, basis, _catalogue(parent, faults), faults)
     events.add(entries or [])
-    for index, stockout in enumerate(request.stockouts):
-        events.run_out(("stockouts", index), stockout)
+    events.run_out(request.stockouts)
     events.cancel(request.cancel_order_ids)
     faults.raise_any()
     basis.tidy()
@@ -137,32 +138,48 @@ class _Events:
         basis.short = [entry for entry in basis.short if entry["order_id"] not in gone]
         self._window.orders = [order for order in self._window.orders if order.id not in gone]
 
-    def run_out(self, path: Path, stockout: Stockout) -> None:
+    def run_out(self, stockouts: list[Stockout]) -> None:
+        """The moved units are added last, so that no stock-out takes those of another in the same request."""
+        for demand in [self._take(("stockouts", index), stockout) for index, stockout in enumerate(stockouts)]:
+            if demand:
+                self._basis.add_demand(*demand)
+
+    def _take(self, path: Path, stockout: Stockout) -> tuple[str, int, float, str | None, Document | None] | None:
         key, number = stockout.order_id, stockout.line
         order = self._order_at((*path, "order_id"), key)
         if order is None:
-            return
+            return None
         if number >= len(order.lines):
             self._faults.add((*path, "line"), f"is {number}, and the order has {len(order.lines)} lines, from 0.", key)
-            return
+            return None
         demands = [demand for demand in self._basis.open.get(key, ()) if demand["line"] == number]
         picks = [pick for pick in self._started.get(key, ()) if pick["line"] == number]
+        if stockout.batch_id is not None:
+            failed = [
+                pick for batch in self._basis.started if batch["id"] == stockout.batch_id for pick in batch["picks"]
+            ]
+            demands, picks = [], [pick for pick in failed if (pick["order_id"], pick["line"]) == (key, number)]
+            if not picks:
+                self._faults.add(
+                    (*path, "batch_id"), f"is {stockout.batch_id}, which is no started batch with this line.", key
+                )
+                return None
         left = round(sum(demand["quantity"] for demand in demands) + sum(map(picked, picks)), DIGITS)
         missing = left if stockout.quantity is None else stockout.quantity
         if not 0 < round(missing, DIGITS) <= left:
             self._faults.add((*path, "quantity"), f"is {missing:.15g}, and the line has {left:.15g} to pick.", key)
-            return
+            return None
         _take_away(missing, demands, picks)
         subject = {"order_id": key, "line": number}
         if stockout.bin is None and stockout.location is None:
             self._basis.short.append(subject | {"sku": order.lines[number].sku, "quantity": missing})
             self._basis.note("line_short", f"{missing:.15g} of its units are short.", **subject)
-            return
+            return None
         moved = self._moved_line(path, order, stockout)
-        self._basis.add_demand(key, number, missing, moved.bin, location_of(moved))
         self._basis.note("line_moved", f"{missing:.15g} of its units are picked elsewhere.", **subject)
         if missing == order.lines[number].quantity and not picks:
             order.lines[number] = moved
+        return key, number, missing, moved.bin, location_of(moved)
 
     def _moved_line(self, path: Path, order: Order, stockout: Stockout) -> Line:
         old = order.lines[stockout.line]

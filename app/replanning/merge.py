@@ -1,6 +1,7 @@
 """Solve what a replan leaves open, and join the result with the batches that stay."""
 
 import math
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -34,6 +35,10 @@ def replan_window(
     for batch in plan["batches"]:
         for pick in batch["picks"]:
             pick["line"] = basis.open[pick["order_id"]][pick["line"]]["line"]
+    short = {entry["order_id"] for entry in basis.short}
+    for entry in plan["unassigned"]:
+        if entry["reason"] == "nothing_to_pick" and entry["order_id"] in short:
+            entry["detail"] = "All of the order is out of stock."
     changes = [*basis.changes, *_give_ids(plan["batches"], basis)]
     plan["batches"] = basis.started + plan["batches"]
     _count_the_started(plan, basis.started, window)
@@ -79,21 +84,22 @@ def _problem(rest: Window, basis: Basis, clock: Clock) -> solver.Problem:
         else order
         for order in problem.orders
     ]
-    return solver.Problem(
-        orders, replace(problem.fleet, available_s=available_s), problem.layout, list(_previous(basis))
-    )
+    fleet = replace(problem.fleet, available_s=available_s)
+    return solver.Problem(orders, fleet, problem.layout, list(_previous(basis)), max(done_s.values(), default=0))
 
 
 def _previous(basis: Basis) -> Iterator[solver.PreviousBatch]:
     places = {(key, demand_key(d)): number for key, demands in basis.open.items() for number, d in enumerate(demands)}
-    touched = {change["order_id"] for change in basis.changes if "order_id" in change}
+    left = {(key, n): demand["quantity"] for key, demands in basis.open.items() for n, demand in enumerate(demands)}
     for batch in basis.waiting:
-        picks = [
-            (pick["order_id"], number, pick["quantity"])
-            for pick in batch["picks"]
-            if (number := places.get((pick["order_id"], demand_key(pick)))) is not None
-        ]
-        yield solver.PreviousBatch(picks, batch["agv"] if touched.isdisjoint(batch["order_ids"]) else None)
+        picks, changed = [], False
+        for pick in batch["picks"]:
+            key, number = pick["order_id"], places.get((pick["order_id"], demand_key(pick)))
+            if number is not None:
+                picks.append((key, number, pick["quantity"]))
+                left[key, number] -= pick["quantity"]
+            changed |= number is None or left[key, number] < -1e-9
+        yield solver.PreviousBatch(picks, batch["agv"], changed)
 
 
 def _content(batch: Document) -> frozenset[tuple[object, ...]]:
@@ -102,9 +108,10 @@ def _content(batch: Document) -> frozenset[tuple[object, ...]]:
 
 def _give_ids(batches: list[Document], basis: Basis) -> Iterator[Document]:
     """A batch with the picks of a waiting one takes its id, and any other a new one. Yield the changes."""
-    waiting: dict[frozenset[tuple[object, ...]], list[Document]] = {}
+    # By content and AGV. The full parts of a split order are all alike.
+    waiting: dict[frozenset[tuple[object, ...]], dict[int, deque[Document]]] = defaultdict(lambda: defaultdict(deque))
     for batch in basis.waiting:
-        waiting.setdefault(_content(batch), []).append(batch)  # The full parts of a split order are all alike.
+        waiting[_content(batch)][batch["agv"]].append(batch)
     next_id = basis.next_batch_id
     for index, batch in enumerate(batches):
         twins = waiting.get(_content(batch))
@@ -112,14 +119,16 @@ def _give_ids(batches: list[Document], basis: Basis) -> Iterator[Document]:
             batch["id"], next_id = next_id, next_id + 1
             yield {"kind": "batch_added", "batch_id": batch["id"], "agv": batch["agv"], "detail": "It is new."}
             continue
-        old = min(twins, key=lambda twin: twin["agv"] != batch["agv"])
-        twins.remove(old)
+        agv = batch["agv"] if batch["agv"] in twins else next(iter(twins))
+        old = twins[agv].popleft()
+        if not twins[agv]:
+            del twins[agv]
         if old["agv"] == batch["agv"] and all(abs(old[name] - batch[name]) < SAME_S for name in ("start_s", "end_s")):
             batches[index] = old
         else:
             batch["id"], detail = old["id"], f"It was to start at {old['start_s']:.15g} s, on AGV {old['agv']}."
             yield {"kind": "batch_moved", "batch_id": batch["id"], "agv": batch["agv"], "detail": detail}
-    for batch_id in sorted(batch["id"] for twins in waiting.values() for batch in twins):
+    for batch_id in sorted(batch["id"] for twins in waiting.values() for queue in twins.values() for batch in queue):
         yield {"kind": "batch_removed", "batch_id": batch_id, "detail": "It must not be started."}
 
 

@@ -12,6 +12,7 @@ class Stockout(Input):
     order_id: Name = Field(description="The order.")
     line: int = Field(ge=0, description="The line's index in its order, from 0.")
     quantity: float | None = Field(None, gt=0, description="The units that are missing. Default: the whole line.")
+    batch_id: Count | None = Field(None, description="The started batch whose pick failed, where the line has several.")
     location: Location | None = Field(None, description="Where to pick them. With no place, they are listed as short.")
     bin: Name | None = Field(None, description="In place of `location`: a bin's name.")
 

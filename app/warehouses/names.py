@@ -1,5 +1,6 @@
 """A list that is looked up by name, regardless of case and surrounding spaces."""
 
+import unicodedata
 from typing import Generic, TypeVar
 
 from rapidfuzz import process
@@ -9,7 +10,7 @@ Entry = TypeVar("Entry")
 
 
 def _fold(name: str) -> str:
-    return name.strip().casefold()
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 class Names(Generic[Entry]):

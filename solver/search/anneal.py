@@ -68,9 +68,11 @@ def _draw_move(chain: Chain, place: int) -> None:
     bits = signed(random_bits(chain.stream) >> np.uint64(2))
     order, partner = first + ((bits & 0xFFFFFF) * count >> 24), first + ((bits >> 24 & 0xFFFFFF) * count >> 24)
     if bits >> 48 & 15 < SHIFT_SIXTEENTHS:
-        target, partner = below(chain.stream, len(chain.batches.first)), NONE
+        stays_in_focus = count < len(chain.orders.batch) and below(chain.stream, 2) == 1
+        target = chain.orders.batch[partner] if stays_in_focus else below(chain.stream, len(chain.batches.first))
+        partner = NONE
     else:
-        if chain.sketches.reach:
+        if chain.sketches.reach and (count == len(chain.orders.batch) or below(chain.stream, 4) == 0):
             partner = promising_partner(chain, order)
         target = chain.orders.batch[order if partner == NONE else partner]
     move["order"], move["partner"], move["target"], move["tries"] = order, partner, target, 0

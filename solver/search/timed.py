@@ -48,8 +48,10 @@ GENTLY = (Recipe(0.03, 0.006, 1e5, 3, 1 / 100), Recipe(0.015, 0.004, 1e4, 12, 1 
 # A few late orders stay stuck, since every way out makes them later first. A rescue works on just the orders that
 # are due around then, and lets the price of lateness fall and rise again and again.
 RESCUE = (Recipe(0.12, 0.12, 10, 2, 1 / 30, 0.25, 0.1), Recipe(0.06, 0.06, 10, 2, 1 / 30, 0.25, 0.03))
+HOT_RESCUE = (Recipe(3, 0.3, 30, 2, 1 / 30, 0.15, 0.1), Recipe(0.6, 0.3, 30, 2, 1 / 30, 0.15, 0.3))
 MOST_LATE_FOR_RESCUE = 12
 RESCUE_BEFORE, RESCUE_AFTER = 20, 12
+RESCUE_REACH = 100  # A rescue makes no more moves than one in a window of this many orders.
 POLISH = (Recipe(0.012, 0.004, 1e5, 30, 1 / 1000, 0.12), Recipe(0.004, 0.002, 1e5, 100, 1 / 300, 0.12))
 
 
@@ -96,8 +98,9 @@ class TimedSearch:
             if recipes[0].restart_price and not 0 < len(self._late_orders(due)) <= MOST_LATE_FOR_RESCUE:
                 continue
             size, effort = team.size, recipes[0].effort
-            wanted = int(effort * size * max(FEWEST_MOVES, orders**2 * MOVES_PER_PAIR)) // MOVES_PER_STEP
-            share = 0.5 if recipes[0].restart_price else 1 if effort < 1 else 1 - POLISH[0].effort
+            reach = min(orders, RESCUE_REACH) if recipes[0].restart_price else orders
+            wanted = int(effort * size * max(FEWEST_MOVES, reach**2 * MOVES_PER_PAIR)) // MOVES_PER_STEP
+            share = 0.3 if recipes[0].restart_price else 1 if effort < 1 else 1 - POLISH[0].effort
             stage = stage if effort < 1 or self._small else next(stages, team.budget)
             steps, before = -(-team.take_steps(wanted, share) // size), self.best.rank
             self._round([recipes[n % len(recipes)] for n in range(size)], due, steps, stage.share(share))
@@ -105,9 +108,9 @@ class TimedSearch:
 
     def _rounds(self, gently: bool) -> Iterator[tuple[Recipe, ...]]:
         if gently:
-            yield from (GENTLY, POLISH)
+            yield from (RESCUE, HOT_RESCUE, GENTLY, RESCUE, POLISH)
         main = GENTLY if gently and not self._small else AFRESH
-        yield from cycle((main, RESCUE, POLISH, main[::-1], RESCUE[::-1], POLISH[::-1]))
+        yield from cycle((main, RESCUE, POLISH, main[::-1], HOT_RESCUE, POLISH[::-1]))
 
     def _round(self, recipes: list[Recipe], due: Floats, steps: int, budget: Budget) -> None:
         team, size = self._team, len(recipes)
@@ -157,7 +160,7 @@ class TimedSearch:
     def _focus(self, chain: Chain, due: Floats, stream: Keys) -> None:
         """Aim the chain at the orders that are due around one of the late ones."""
         late, own_due = self._late_orders(due), self._work.timing.due[chain.orders.number]
-        in_turn = np.sort(own_due)
+        in_turn = np.sort(own_due[np.isfinite(own_due)])
         place = np.searchsorted(in_turn, self._work.timing.due[late[int(stream[0]) % len(late)]], "right")
         low, high = in_turn[np.clip([place - RESCUE_BEFORE, place + RESCUE_AFTER], 0, len(in_turn) - 1)]
         near = np.flatnonzero((own_due >= low) & (own_due <= high))
@@ -210,5 +213,5 @@ class TimedSearch:
         terms = line.terms
         terms["seconds_per_unit"], terms["fee"] = self._seconds_per_unit, FEE * self._unit
         terms["hardness"], terms["lateness_price"] = hardness, hardness / hot**timeline.HARDENING
-        terms["restart_price"] = recipe.restart_price
+        terms["restart_price"], terms["busy_until"] = recipe.restart_price, self._work.timing.busy_until
         terms["makespan_price"], terms["softness"] = recipe.makespan_price * self._run.for_makespan, recipe.softness

@@ -39,6 +39,7 @@ TERMS = np.dtype(
         ("restart_price", np.float64),  # if not 0, the price falls back to this whenever it reaches its cap
         ("makespan_price", np.float64),  # 0 where the makespan is not the objective
         ("softness", np.float64),  # the share of the makespan within which an AGV's end counts
+        ("busy_until", np.float64),
         ("fee", np.float64),  # in units, for changing a batch of the previous plan
         ("changed", np.float64),
         ("best_lateness", np.float64),
@@ -202,7 +203,7 @@ def resequence(line: Timeline, stream: Keys, allowance: float) -> bool:
 
 @inline
 def _totals(line: Timeline) -> tuple[float, float]:
-    lateness = makespan = 0.0
+    lateness, makespan = 0.0, line.terms[0]["busy_until"]
     for agv in line.agvs:
         lateness, makespan = lateness + agv["lateness"], max(makespan, agv["end"])
     return lateness, makespan

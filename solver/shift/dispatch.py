@@ -1,12 +1,13 @@
 """Schedule finished batches under release times, due times and priorities."""
 
 import heapq
+from collections.abc import Iterator
 
 import numpy as np
 
 from solver.arrays import Floats, Ints, Ragged
 from solver.shift.lists import Board, Score, Trips, improve_list, is_better, run_list
-from solver.shift.previous import Previous, kept_rows
+from solver.shift.previous import Previous, inherited_rows, kept_rows
 from solver.shift.timing import Timing
 
 # The search for a better list stops after about this many steps of its inner loop: some hundredths of a second.
@@ -61,18 +62,23 @@ class Dispatch:
     def schedule(self, previous: Previous | None) -> tuple[Ints, Floats]:
         """Return each batch's AGV and start. Unchanged batches keep their AGV and turn, where that costs nothing."""
         best = self.good_list()
-        score, rows = self.run(best), kept_rows(previous, self._trips.members)
-        if previous is not None and (rows >= 0).any():
+        score = self.run(best)
+        for sequence, agvs in self._like_before(previous, best) if previous and len(previous.agv) else ():
+            if self._costs_nothing(self.run(sequence, agvs), score):
+                return self.board.agv, self.board.start
+        self.run(best)
+        return self.board.agv, self.board.start
+
+    def _like_before(self, previous: Previous, best: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """Yield lists with fixed AGVs that keep to the previous schedule, the most faithful first."""
+        for rows in (find(previous, self._trips.members) for find in (inherited_rows, kept_rows)):
             agvs = np.where(rows >= 0, previous.agv[rows], -1)
             agvs[np.isinf(self._timing.available[agvs])] = -1
             in_old_order, is_old = np.argsort(rows)[(rows < 0).sum() :], rows[best] >= 0
+            yield np.concatenate((in_old_order, best[~is_old])), agvs
             new_ones_between = best.copy()
             new_ones_between[is_old] = in_old_order
-            for sequence in (np.concatenate((in_old_order, best[~is_old])), new_ones_between):
-                if self._costs_nothing(self.run(sequence, agvs), score):
-                    return self.board.agv, self.board.start
-        self.run(best)
-        return self.board.agv, self.board.start
+            yield new_ones_between, agvs
 
     def _costs_nothing(self, kept: Score, best: Score) -> bool:
         # Where the makespan is not the objective, ending a batch's time sooner is not worth a new schedule.

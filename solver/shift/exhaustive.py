@@ -53,6 +53,7 @@ def best_plan(run: Run, budget: Budget) -> Ragged | None:
     trail = Trail(
         np.zeros((count + 1, 6)), np.tile(timing.available, (count + 1, 1)), np.full((count + 1, count), -np.inf)
     )
+    trail.score[0, MAKESPAN] = timing.busy_until
     chosen = _try_every_list(timing, subsets, trail, run.for_makespan)
     return take(every, chosen[chosen > 0])
 

@@ -60,7 +60,7 @@ def finish(timing: Timing, order: int, end: float, done_at: Floats) -> float:
 @hot
 def run_list(timing: Timing, trips: Trips, sequence: Ints, fixed_agv: Ints, board: Board) -> Score:
     """A batch keeps to its `fixed_agv`, unless that is -1."""
-    lateness = makespan = urgent_wait = 0.0
+    lateness, makespan, urgent_wait = 0.0, timing.busy_until, 0.0
     for agv in range(len(board.free_at)):
         board.free_at[agv] = timing.available[agv]
     board.done_at[:] = -np.inf

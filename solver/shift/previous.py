@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints, Ragged, ragged, row_count, sizes
+from solver.arrays import NONE, Flags, Ints, Ragged, ragged, row_count, row_of_items, sizes, take, to_lists
 from solver.workload import Workload
 
 
 class Previous(NamedTuple):
     batches: Ragged  # in the order of their starts
-    agv: Ints  # by batch, from 0; -1 for one that has had to change
+    agv: Ints  # by batch, from 0
+    intact: Flags  # by batch: whether it is as it was
     rest: Ints  # the orders that are in none
 
 
@@ -27,17 +28,35 @@ def previous_of(work: Workload) -> Previous:
             rest.append(order)
     numbers = sorted(rows)
     listed = [(work.problem.previous or ())[number] for number in numbers]
-    whole = [len(rows[n]) == len({pick[0] for pick in batch.picks}) for n, batch in zip(numbers, listed, strict=True)]
-    agvs = [(batch.agv or 0) * is_whole - 1 for batch, is_whole in zip(listed, whole, strict=True)]
-    return Previous(ragged([rows[n] for n in numbers]), np.array(agvs, np.int64), np.array(rest, np.int64))
+    intact = [
+        len(rows[n]) == len({p[0] for p in b.picks}) and not b.changed for n, b in zip(numbers, listed, strict=True)
+    ]
+    agvs = np.array([batch.agv - 1 for batch in listed], np.int64)
+    return Previous(ragged([rows[n] for n in numbers]), agvs, np.array(intact, bool), np.array(rest, np.int64))
+
+
+def _rows_of_members(previous: Previous, batches: Ragged) -> Ints:
+    row_of = np.full(len(previous.batches.items) + len(previous.rest), NONE)
+    row_of[previous.batches.items] = row_of_items(previous.batches)
+    return row_of[batches.items]
 
 
 def kept_rows(previous: Previous | None, batches: Ragged) -> Ints:
-    """Return, for each batch, its row among the previous batches if it is one of them unchanged, and else -1."""
+    """Return, for each batch, its row among the previous batches if it is one of them unchanged, and else NONE."""
     if previous is None or not row_count(previous.batches):
-        return np.full(row_count(batches), -1)
-    row_of = np.full(len(previous.batches.items) + len(previous.rest), -1)
-    intact = np.where(previous.agv >= 0, np.arange(len(previous.agv)), -1)
-    row_of[previous.batches.items] = np.repeat(intact, sizes(previous.batches))
-    low, high = (end.reduceat(row_of[batches.items], batches.start[:-1]) for end in (np.minimum, np.maximum))
-    return np.where((low == high) & (sizes(batches) == sizes(previous.batches)[low]), low, -1)
+        return np.full(row_count(batches), NONE)
+    low, high = (
+        end.reduceat(_rows_of_members(previous, batches), batches.start[:-1]) for end in (np.minimum, np.maximum)
+    )
+    return np.where((low == high) & previous.intact[low] & (sizes(batches) == sizes(previous.batches)[low]), low, NONE)
+
+
+def inherited_rows(previous: Previous, batches: Ragged) -> Ints:
+    """As `kept_rows`, but a changed batch takes the row of one of its orders, if no other batch has that."""
+    rows, members = kept_rows(previous, batches), Ragged(batches.start, _rows_of_members(previous, batches))
+    taken = {NONE, *rows.tolist()}
+    changed = np.flatnonzero(rows == NONE)
+    for batch, candidates in zip(changed, to_lists(take(members, changed)), strict=True):
+        rows[batch] = next((row for row in candidates if row not in taken), NONE)
+        taken.add(int(rows[batch]))
+    return rows

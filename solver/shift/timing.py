@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.problem import Fleet, Order
+from solver.problem import Order, Problem
 
 # One step of priority outweighs any difference in the batches' lengths, up to this many steps.
 URGENCY_STEP, URGENCY_STEPS = 100.0, 4
@@ -20,9 +20,11 @@ class Timing(NamedTuple):
     pick_s: Floats
     whole: Ints
     available: Floats  # by AGV; infinite for one that is out of service
+    busy_until: float  # the least makespan that counts
 
 
-def build_timing(orders: Sequence[Order], whole: Ints, pick_s: Floats, fleet: Fleet) -> Timing:
+def build_timing(orders: Sequence[Order], whole: Ints, pick_s: Floats, problem: Problem) -> Timing:
+    fleet = problem.fleet
     weight = np.array([order.priority for order in orders], np.float64)
     levels, level = np.unique(weight, return_inverse=True)
     return Timing(
@@ -33,6 +35,7 @@ def build_timing(orders: Sequence[Order], whole: Ints, pick_s: Floats, fleet: Fl
         pick_s=pick_s,
         whole=np.unique(whole, return_inverse=True)[1],
         available=np.array(fleet.available_s or [0] * fleet.agvs, np.float64),
+        busy_until=float(problem.busy_until_s),
     )
 
 

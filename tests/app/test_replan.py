@@ -210,3 +210,37 @@ class Shift(RuleBasedStateMachine):
 
 TestChainsOfReplans = Shift.TestCase
 TestChainsOfReplans.settings = settings(max_examples=60, stateful_step_count=6)
+
+
+def test_stockouts_on_one_started_pick_add_up(three_trips):
+    failed = {"order_id": "SO-1", "line": 0, "location": ELSEWHERE}
+    child = replanned(three_trips, at_s=30, stockouts=[failed | {"quantity": 2}, failed | {"quantity": 1}])
+    again = replanned(child, at_s=31, stockouts=[failed | {"quantity": 1, "batch_id": 1}])
+    picks = [pick for batch in again.plan["batches"] for pick in batch["picks"] if pick["order_id"] == "SO-1"]
+    assert [(pick["quantity"], pick.get("short_quantity")) for pick in picks] == [(5, 4), (4, None)]
+
+
+def test_a_changed_batch_keeps_its_turn():
+    parent = planned(random_window(100, max_iterations=2000))
+    old = parent.plan["batches"][3]
+    stockout = {"order_id": old["picks"][0]["order_id"], "line": old["picks"][0]["line"], "quantity": 0.5}
+    child = replanned(parent, at_s=1, stockouts=[stockout], options={"max_iterations": 0})
+    assert kinds(child) == {"line_short": 1, "batch_added": 1, "batch_removed": 1}
+    assert [(b["agv"], b["start_s"]) for b in child.plan["batches"]] == [
+        (b["agv"], b["start_s"]) for b in parent.plan["batches"]
+    ]
+
+
+def test_a_makespan_that_a_started_batch_fixes_is_not_chased():
+    window = window_of(
+        [line(quantity=100)], *([line(aisle)] for aisle in (4, 7, 10)), options={"objective": "makespan"}
+    )
+    window["fleet"] |= {"agvs": 4, "unit_time_s": 5}
+    for order in window["orders"][1:]:
+        order["release_at"] = at(60)
+    assert replanned(planned(window), at_s=10).plan["changes"] == []
+
+
+def test_a_time_finer_than_a_millisecond_starts_nothing_early(three_trips):
+    child = replanned(three_trips, at_s=200.1234, add_orders=[{"id": "N", "lines": [line()]}])
+    assert kinds(replanned(child, at_s=200.1234, cancel_order_ids=["N"]))["order_cancelled"] == 1

@@ -157,6 +157,10 @@ def test_case_counts_only_between_two_bins_that_differ_in_nothing_else():
         place_of("Ab", bins=bins)
 
 
+def test_accents_and_spaces_match_however_they_are_encoded():
+    assert place_of("Gro\u0308ße\xa01", bins={"Größe 1": {"block": 1, "aisle": 1, "slot": 1}})[0] == "Größe 1"
+
+
 def test_a_listed_name_that_looks_like_a_code_can_be_posted_again():
     window = read("order,bin\n1,1-3-1-2-10", warehouse_of(b"bin,aisle,slot\n1-3-1-2-10,9,1", **TOTES))[0]
     assert checked(json.dumps(window).encode()).orders[0].lines[0].location.aisle == 9

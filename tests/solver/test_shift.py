@@ -173,3 +173,17 @@ def test_a_faulty_shift_is_refused(order, fields, words):
     window["orders"][0] |= order
     with pytest.raises(InvalidInputError, match=words):
         checked(window)
+
+
+def test_the_default_is_never_later_than_arrival_order():
+    window = random_window(400)
+    for batch in valid_plan(window, algorithm="fcfs-s-shape")["batches"]:
+        for key in batch["order_ids"]:
+            window["orders"][int(key[3:]) - 1] |= {"release_at": at(batch["start_s"]), "due_at": at(batch["end_s"] + 1)}
+    assert valid_plan(window, max_iterations=10)["late"] == []
+
+
+def test_urgent_orders_share_the_first_batch_where_that_costs_nothing():
+    window = window_of(*[[line()]] * 4, fleet={"max_totes": 2})
+    window["orders"][0]["priority"] = window["orders"][1]["priority"] = 9
+    assert valid_plan(window)["batches"][0]["order_ids"] == ["SO-1", "SO-2"]
