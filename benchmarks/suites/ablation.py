@@ -14,9 +14,7 @@ from solver.search.rework import Rework
 # The constants under `solver.search` that each variant replaces.
 Variant = dict[str, Any]
 SMALL: dict[str, Variant] = {
-    "no set partitioning": {"small.WAYS": (Rework.anneal_whole, Rework.anneal_parts)},
-    "no pricing of new batches": {"rework.PRICING_ROUNDS": 0},
-    "no reworking of parts": {"small.WAYS": (Rework.dive, Rework.anneal_whole)},
+    "no set partitioning": {"small.WAYS": (Rework.anneal_whole,)},
     "no overflow at a price": {"rework.FEASIBLE_SHARE": 1 - 1e-9, "rework.FIRST_OVERFLOW_PRICE": 1e20},
     "no start with a batch fewer": {"rework.SQUEEZE_SHARE": 0},
     "a route cache of 256 entries": {"annealer.CACHE_ENTRIES": 256},

@@ -9,16 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints, take
+from solver.arrays import Ints
 from solver.budget import Budget
-from solver.search.pricing import cheap_neighbours
 from solver.search.relaxation import Prices, Relaxation, lowest, within
 from solver.search.setting import Costed, Setting, joined
 
 MOST_COLUMNS = 20_000
-GOOD_COLUMNS = 8_000
 FIRST_COLUMNS = 300
-EXPANDED_COLUMNS = 300
 # A dive prefers a batch by its share in the relaxation, raised at random by up to this much.
 NOISE = 0.5
 
@@ -56,21 +53,6 @@ class Partitioner:
         twin = copy(self)
         twin.has_solved = False
         return twin
-
-    def price(self, rounds: int, budget: Budget) -> None:
-        """Grow the pool around its best batches."""
-        relaxation, expanded = self._new_relaxation(), np.zeros(0, np.uint64)
-        for _ in range(rounds):
-            prices = self._solve_root(relaxation, budget)
-            if prices is None:
-                return
-            reduced = prices.reduced(self.pool)
-            ceiling = reduced[lowest(reduced, GOOD_COLUMNS)].max()
-            reduced[np.isin(self._setting.keys_of(self.pool.batches), expanded)] = np.inf
-            good = take(self.pool.batches, lowest(reduced, EXPANDED_COLUMNS))
-            expanded = np.append(expanded, self._setting.keys_of(good))
-            if found := cheap_neighbours(self._setting, good, prices, ceiling, budget):
-                self.add(found)
 
     def dive(self, orders_left: int, random: np.random.Generator, budget: Budget) -> Dive | None:
         relaxation, pool = self._new_relaxation(), self.pool

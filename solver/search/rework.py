@@ -1,10 +1,10 @@
-"""Three ways for one thread to look for a better plan of a small window, in one round."""
+"""Two ways for one thread to look for a better plan of a small window, in one round."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.arrays import Ragged, ragged, row_count, sizes, to_lists
+from solver.arrays import Ragged, ragged, row_count, to_lists
 from solver.batching.fcfs import fcfs_batches
 from solver.budget import Budget
 from solver.rng import new_stream
@@ -21,7 +21,6 @@ FIRST_OVERFLOW_PRICE = 2  # in mean batch costs
 SQUEEZE_SHARE = 0.3
 PART_ORDERS = 45
 PART_MOVES_PER_PAIR = 250
-PRICING_ROUNDS = 6
 
 
 @dataclass
@@ -41,20 +40,9 @@ class Rework:
         count = row_count(self.best.batches) - (self.random.random() < SQUEEZE_SHARE)
         self._anneal(annealer, self.best.only(np.zeros(0, np.int64)), self.best.batches, count, self.steps)
 
-    def anneal_parts(self, annealer: Annealer) -> None:
-        """Plan a few batches of the best plan anew, again and again."""
-        while self._goes_on():
-            shuffled = self.random.permutation(row_count(self.best.batches))
-            count = max(3, 1 + int(np.searchsorted(sizes(self.best.batches)[shuffled].cumsum(), PART_ORDERS)))
-            part = self.best.only(shuffled[:count]).batches
-            count = row_count(part) - (self.random.random() < SQUEEZE_SHARE)
-            self._anneal(annealer, self.best.only(shuffled[row_count(part) :]), part, count, _part_steps(part))
-
     def dive(self, annealer: Annealer) -> None:
         """Let the relaxation choose most batches, and anneal the rest."""
         work, partitioner = self.setting.work, self.partitioner
-        if self.setting.router.exact:  # Pricing takes thousands of routes, and only exact ones are cheap enough.
-            partitioner.price(PRICING_ROUNDS, self.budget.share(0.3))
         while self._goes_on():
             dive = partitioner.dive(min(PART_ORDERS, len(work.orders) // 2), self.random, self.budget)
             if dive is None:

@@ -20,7 +20,7 @@ STALL_ROUNDS = 6
 MOST_ORDERS_FOR_DIVING = 10
 WIDEST_GAP_FOR_DIVING = 0.018
 Way = Callable[[Rework, Annealer], None]
-WAYS: tuple[Way, ...] = (Rework.dive, Rework.anneal_whole, Rework.dive, Rework.anneal_parts)
+WAYS: tuple[Way, ...] = (Rework.dive, Rework.anneal_whole)
 
 
 def search_small(team: Team) -> None:
