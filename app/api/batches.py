@@ -37,6 +37,8 @@ async def create_job(submission: TheSubmission, service: TheService) -> Job:
     """Check and store a window of orders, and queue a job that plans it."""
 
     def read(body: bytes) -> Posting:
+        if submission.request.headers.get("Content-Type", "").startswith("text/csv"):
+            refuse("This route takes JSON. Post order lines in CSV to /batches/csv?warehouse_id=.", pointer="")
         return Posting(check_window(parse_json(body, service.settings), service.settings, service.warehouses.find))
 
     return await submission.make_job(read)

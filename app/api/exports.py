@@ -31,7 +31,7 @@ def _text_answer(media_type: str) -> dict[str, Any]:
 def _batch(service: Service, job_id: str, batch_id: int) -> tuple[Window, dict[str, Any]]:
     batch = next(plan_batches(service.store.document(job_id, "plan"), only=batch_id), None)
     if batch is None:
-        raise NotFoundError("The plan has no batch with this id.")
+        raise NotFoundError("The plan has no batch with this id. In a replan, `changes` lists those that were removed.")
     return window_head(service.store.document(job_id, "window")), batch
 
 
@@ -44,7 +44,8 @@ def get_picks(
     ] = "comma",
 ) -> Response:
     """Get a row for each pick, in driving order, as UTF-8 that Excel opens."""
-    rows = pick_list(plan_batches(service.store.document(job_id, "plan")), "," if separator == "comma" else ";")
+    plan, layout = service.store.document(job_id, "plan"), window_head(service.store.document(job_id, "window")).layout
+    rows = pick_list(plan_batches(plan), layout, "," if separator == "comma" else ";")
     name = {"Content-Disposition": f'attachment; filename="picks-{job_id[:8]}.csv"'}
     return StreamingResponse(rows, media_type="text/csv", headers=_INERT | name)
 

@@ -23,8 +23,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InvalidInputError as error:
         for fault in error.faults:
             print(f"pickwave: {fault.detail}", file=sys.stderr)
-        if re.search(r"\b(column|charset|decimal|date_order)=", " ".join(fault.detail for fault in error.faults)):
-            print("pickwave: Here, such an option is a flag, as in --decimal comma. See --help.", file=sys.stderr)
+        if option := re.search(r"\b(column|charset|decimal|date_order)=([\w:]+)", str(error)):
+            flag = f"--{option[1].replace('_', '-')} {option[2]}"
+            print(
+                f"pickwave: Here, such an option is a flag, as in {flag}. --help has those for lists.", file=sys.stderr
+            )
         if error.more:
             print("pickwave: There are more faults than these.", file=sys.stderr)
         return 2

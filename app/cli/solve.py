@@ -33,7 +33,7 @@ def solve(arguments: argparse.Namespace, settings: Settings) -> None:
 def _export(plan: dict[str, Any], window: Window, picks: Path | None, routes: Path | None) -> None:
     try:
         if picks:
-            picks.write_bytes(b"".join(pick_list(plan["batches"])))
+            picks.write_bytes(b"".join(pick_list(plan["batches"], window.layout)))
         if routes:
             routes.mkdir(parents=True, exist_ok=True)
             for batch in plan["batches"]:

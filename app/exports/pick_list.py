@@ -6,6 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from app.intake.labels import Labels
+from app.schemas.window import Layout
+
 COLUMNS = (
     *("batch", "agv", "sequence", "order_id", "line", "sku", "quantity", "bin", "tote"),
     *("block", "aisle", "side", "level", "slot", "start_s", "end_s", "start_at", "short_quantity"),
@@ -16,12 +19,16 @@ _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 _HIDDEN_FORMULA = re.compile(r'([,;\t])(?=[\s"]*[=+@]|[\s"]*-.*[(|!])')
 
 
-def pick_list(batches: Iterable[dict[str, Any]], separator: str = ",") -> Iterator[bytes]:
-    """Yield the file a batch at a time. Where semicolons part the cells, decimals have a comma."""
+def pick_list(batches: Iterable[dict[str, Any]], layout: Layout, separator: str = ",") -> Iterator[bytes]:
+    """Yield the file a batch at a time, with the floor's labels. Between semicolons, decimals have a comma."""
     yield b"\xef\xbb\xbf" + _lines([COLUMNS], separator)  # Without the mark, Excel reads the local code page.
+    labels = Labels(layout)
     for batch in batches:
         rows = (
-            pick | pick["location"] | {"batch": batch["id"], "agv": batch["agv"], "sequence": number}
+            pick
+            | pick["location"]
+            | labels.spell(pick["location"])
+            | {"batch": batch["id"], "agv": batch["agv"], "sequence": number}
             for number, pick in enumerate(batch["picks"], 1)
         )
         yield _lines(([_cell(row.get(name), separator) for name in COLUMNS] for row in rows), separator)

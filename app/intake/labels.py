@@ -67,6 +67,15 @@ class Labels:
         fields = {"block": block, "aisle": aisle, "side": side, "level": level, "slot": slot}
         return {name: value for name, value in fields.items() if value is not None}
 
+    def spell(self, location: dict[str, Any]) -> dict[str, Any]:
+        """Return a JSON location's aisle and slot as the floor labels them."""
+        layout, aisle, slot = self.layout, location["aisle"], location["slot"]
+        if layout.slot_labels_run_on:
+            slot += sum(layout.blocks[: location["block"] - 1])
+        if layout.slot_labels != "positions":
+            slot = 2 * slot - (location.get("side") in (None, layout.slot_labels.removeprefix("odd_")))
+        return {"aisle": layout.aisle_names[aisle - 1] if layout.aisle_names else aisle, "slot": slot}
+
     def _within_block(self, stated: int | None, slot: int) -> tuple[int, int]:
         for block, slots in enumerate(self.layout.blocks, 1):
             if slot <= slots:
@@ -74,7 +83,7 @@ class Labels:
                     raise ValueError(f"which lies in block {block}, and not in block {stated}.")
                 return block, slot
             slot -= slots
-        raise ValueError("which lies beyond the layout's last block.")
+        raise ValueError(f"which is beyond the {sum(self.layout.blocks)} positions along an aisle.")
 
 
 def _side(text: str) -> Side:

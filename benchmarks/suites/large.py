@@ -53,4 +53,4 @@ def run(config: Config) -> Iterator[Table]:
         )
         for limit in ((1,) if config.quick else (1, 5))
     }
-    plot(config.plots / "scaling.png", ("orders", "saving on arrival order with exact routes (%)"), curves)
+    plot(config.plots / "scaling.png", ("orders", "saving on arrival order,\nexact routes (%)"), curves)

@@ -12,8 +12,10 @@ import jsonschema
 import pytest
 
 from app.cli.main import main
+from app.exports.pick_list import pick_list
 from tests.support.server import assert_problem
-from tests.support.windows import STARTS_AT, line, random_window
+from tests.support.sheets import read, warehouse_of
+from tests.support.windows import STARTS_AT, checked, line, plan_of, random_window
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", " @SUM(1)", "-2+3", 'a;=1+1,"\r\nX: y', "\x1b]]>\ufffe", "苹果"]
 SVG = "{http://www.w3.org/2000/svg}"
@@ -143,3 +145,16 @@ def test_a_vda_order_passes_the_standards_schema(server, job, version):
 )
 def test_a_bad_export_request_is_a_problem(server, job, path, status):
     assert_problem(server.http.get(f"{job[0]}/batches/{path}"), status)
+
+
+def test_the_pick_list_has_the_floors_labels_as_they_came_in():
+    layout = {
+        "aisles": 2,
+        "aisle_names": ["A", "B"],
+        "blocks": [6, 6],
+        "slot_labels": "odd_right",
+        "slot_labels_run_on": True,
+    }
+    window = read("order,aisle,slot\n1,B,8\n1,A,19", warehouse_of(layout=layout, fleet={"max_totes": 1}))[0]
+    text = b"".join(pick_list(plan_of(window)["batches"], checked(window).layout)).decode("utf-8-sig")
+    assert {(row["aisle"], row["slot"]) for row in csv.DictReader(io.StringIO(text))} == {("B", "8"), ("A", "19")}
