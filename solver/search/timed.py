@@ -6,7 +6,8 @@ compared by their rank: lateness, then the objective.
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import cycle
+from itertools import chain as chained
+from itertools import count as counted
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from solver.shift.previous import kept_rows
 
 MOVES_PER_PAIR, FEWEST_MOVES = 500, 200_000
 SEGMENTS = 8
-STALL_ROUNDS = 5
+STALL_ROUNDS = 4
 # Up to this many orders, partners are drawn blindly, and a batch may overflow at a price.
 MOST_ORDERS_SMALL = 350
 FEASIBLE_SHARE = 0.4
@@ -44,6 +45,8 @@ class Recipe(NamedTuple):
 
 
 AFRESH = (Recipe(0.12, 0.015, 1e6, 2, 1 / 30), Recipe(0.12, 0.015, 1e4, 12, 1 / 12))
+# Full batches leave a late order no room to move. This is hot enough to open new ones, with lateness dear throughout.
+LOOSEN = (Recipe(2, 0.02, 1e9, 2, 1 / 30), Recipe(0.7, 0.02, 1e8, 12, 1 / 12))
 GENTLY = (Recipe(0.03, 0.006, 1e5, 3, 1 / 100), Recipe(0.015, 0.004, 1e4, 12, 1 / 30))
 # A few late orders stay stuck, since every way out makes them later first. A rescue works on just the orders that
 # are due around then, and lets the price of lateness fall and rise again and again.
@@ -92,11 +95,9 @@ class TimedSearch:
         if team.spent >= 1 or (due := self._reachable_due_times()) is None:
             return
         stages, stage = team.stages(), team.budget
-        for recipes in self._rounds(gently):
+        for recipes in self._rounds(gently, due):
             if team.spent >= 1 or (team.may_end_early and stalled == STALL_ROUNDS):
                 break
-            if recipes[0].restart_price and not 0 < len(self._late_orders(due)) <= MOST_LATE_FOR_RESCUE:
-                continue
             size, effort = team.size, recipes[0].effort
             reach = min(orders, RESCUE_REACH) if recipes[0].restart_price else orders
             wanted = int(effort * size * max(FEWEST_MOVES, reach**2 * MOVES_PER_PAIR)) // MOVES_PER_STEP
@@ -104,13 +105,24 @@ class TimedSearch:
             stage = stage if effort < 1 or self._small else next(stages, team.budget)
             steps, before = -(-team.take_steps(wanted, share) // size), self.best.rank
             self._round([recipes[n % len(recipes)] for n in range(size)], due, steps, stage.share(share))
-            stalled = 0 if self.best.rank < before else stalled + 1
+            stalled = 0 if self.best.rank < before else stalled + (not recipes[0].restart_price)
 
-    def _rounds(self, gently: bool) -> Iterator[tuple[Recipe, ...]]:
+    def _rounds(self, gently: bool, due: Floats) -> Iterator[tuple[Recipe, ...]]:
+        """Each round is chosen when its turn comes, by the best plan at that time."""
+
+        def few_are_late() -> bool:
+            return 0 < len(self._late_orders(due)) <= MOST_LATE_FOR_RESCUE
+
+        def rescues() -> Iterator[tuple[Recipe, ...]]:
+            return (recipes for recipes in (RESCUE, HOT_RESCUE) if few_are_late())
+
         if gently:
-            yield from (RESCUE, HOT_RESCUE, GENTLY, RESCUE, POLISH)
-        main = GENTLY if gently and not self._small else AFRESH
-        yield from cycle((main, RESCUE, POLISH, main[::-1], HOT_RESCUE, POLISH[::-1]))
+            yield from chained(rescues(), [GENTLY], rescues(), [POLISH])
+        for number in counted():
+            loosens = self._small and number % 3 < 2 and few_are_late()
+            main = LOOSEN if loosens else GENTLY if gently and not self._small else AFRESH
+            turn = -1 if number % 2 else 1  # A lone thread takes the first recipe.
+            yield from chained([main[::turn]], rescues(), [POLISH[::turn]])
 
     def _round(self, recipes: list[Recipe], due: Floats, steps: int, budget: Budget) -> None:
         team, size = self._team, len(recipes)
