@@ -19,11 +19,11 @@ from app.planning.plan import plan_window, without_garbage_collection
 from app.planning.problem import to_problem
 from app.settings import Settings
 from benchmarks.public import Window
-from solver.arrays import Ragged
 from solver.batching.fcfs import fcfs_batches
-from solver.budget import Budget
-from solver.routing.router import Router
-from solver.workload import Workload, build_workload
+from solver.core.arrays import Ragged
+from solver.core.budget import Budget
+from solver.floors.racks.router import Router
+from solver.instance.instance import Instance, build_instance
 from tests.support.checker import check_plan
 
 
@@ -86,9 +86,9 @@ def peak_mib() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def prepare(window: Window) -> tuple[Workload, Router]:
-    work = build_workload(to_problem(check_window(json.loads(json.dumps(window)), Settings())))
-    return work, Router(work.problem.layout, work.grid, work.stops)
+def prepare(window: Window) -> tuple[Instance, Router]:
+    instance = build_instance(to_problem(check_window(json.loads(json.dumps(window)), Settings())))
+    return instance, Router(instance.problem.layout, instance.grid, instance.stops)
 
 
 def lengths_m(router: Router, batches: Ragged) -> np.ndarray:
@@ -97,11 +97,11 @@ def lengths_m(router: Router, batches: Ragged) -> np.ndarray:
     return lengths / router.scale
 
 
-def arrival_order(work: Workload) -> Ragged:
-    return fcfs_batches(work, np.arange(len(work.orders)))
+def arrival_order(instance: Instance) -> Ragged:
+    return fcfs_batches(instance, np.arange(len(instance.orders)))
 
 
 def arrival_order_m(window: Window) -> float:
     """Return the distance of arrival order with the shortest routes: what routing alone achieves."""
-    work, router = prepare(window)
-    return float(lengths_m(router, arrival_order(work)).sum())
+    instance, router = prepare(window)
+    return float(lengths_m(router, arrival_order(instance)).sum())

@@ -3,11 +3,11 @@
 The names below are the library's whole public surface; its modules are not.
 """
 
-from solver.errors import InvalidProblemError, SolverError
-from solver.layout import Depot, Layout, Location
-from solver.options import ALGORITHMS, Options
-from solver.plan import Baseline, Batch, Current, Late, Pick, Plan, Progress, Stage, Summary, Unassigned
-from solver.problem import Fleet, Line, Order, PreviousBatch, Problem
+from solver.core.errors import InvalidProblemError, SolverError
+from solver.model.layout import Depot, Layout, Location
+from solver.model.options import ALGORITHMS, Options
+from solver.model.plan import Baseline, Batch, Current, Late, Pick, Plan, Progress, Stage, Summary, Unassigned
+from solver.model.problem import Fleet, Line, Order, PreviousBatch, Problem
 from solver.solve import available_cores, solve, warm_up
 
 __all__ = [

@@ -7,21 +7,23 @@ from time import perf_counter
 
 import joblib
 
-from solver import checks, paper, plus
-from solver.arrays import row_count
-from solver.budget import Budget, never
-from solver.current import current_cost
-from solver.layout import Layout, Location
-from solver.options import Algorithm, Options
-from solver.plan import Baseline, Batch, Late, Plan, Progress, Routing, Summary
-from solver.problem import Fleet, Line, Order, Problem
-from solver.run import Run
-from solver.shift.timing import is_still
-from solver.solution import Solution
-from solver.timetable import build_batches, late_orders
-from solver.workload import Workload, build_workload
+from solver.algorithms import cwdp_bsa as paper
+from solver.algorithms import cwdp_bsa_plus as plus
+from solver.core import validation
+from solver.core.arrays import row_count
+from solver.core.budget import Budget, never
+from solver.instance.instance import Instance, build_instance
+from solver.instance.order_times import is_still
+from solver.instance.solution import Solution
+from solver.model.layout import Layout, Location
+from solver.model.options import Algorithm, Options
+from solver.model.plan import Baseline, Batch, Late, Plan, Progress, Routing, Summary
+from solver.model.problem import Fleet, Line, Order, Problem
+from solver.reporting.current_batches import current_cost
+from solver.reporting.timetable import build_batches, late_orders
+from solver.search.context import SolveContext
 
-_ALGORITHMS: dict[Algorithm, Callable[[Run], Solution]] = {
+_ALGORITHMS: dict[Algorithm, Callable[[SolveContext], Solution]] = {
     "cwdp-bsa-plus": plus.cwdp_bsa_plus,
     "cwdp-bsa": paper.cwdp_bsa,
     "fcfs-s-shape": paper.fcfs_s_shape,
@@ -57,7 +59,7 @@ def solve(
         cores: The threads to use: a number, or a function that is asked again between rounds. Default: all.
     """
     if not callable(cores):
-        checks.whole("cores", cores, 1)
+        validation.whole("cores", cores, 1)
     fixed = available_cores() if callable(cores) or cores is None else cores
     warm_up()
     return _solve(problem, options or Options(), stop, on_progress, cores if callable(cores) else lambda: fixed)
@@ -72,13 +74,13 @@ def warm_up() -> None:
         _solve(problem, Options(max_iterations=1), never, lambda progress: None, lambda: 1)
 
 
-def _time_limit_s(options: Options, work: Workload) -> float:
+def _time_limit_s(options: Options, instance: Instance) -> float:
     if options.time_limit_s is not None:
         return options.time_limit_s
     if options.max_iterations is not None:
         return math.inf
-    share = 1 if work.problem.previous is None else REPLAN_SHARE
-    return min(LONGEST_DEFAULT_LIMIT_S, max(2.0, share * math.sqrt(len(work.orders)) / 2))
+    share = 1 if instance.problem.previous is None else REPLAN_SHARE
+    return min(LONGEST_DEFAULT_LIMIT_S, max(2.0, share * math.sqrt(len(instance.orders)) / 2))
 
 
 def _solve(
@@ -89,32 +91,32 @@ def _solve(
     cores: Callable[[], int],
 ) -> Plan:
     started = perf_counter()
-    work = build_workload(problem, options.oversize == "split")
-    if not work.orders:
+    instance = build_instance(problem, options.oversize == "split")
+    if not instance.orders:
         summary = _summary([], [], problem.fleet, 0.0, "exact", True, started)
-        return Plan(options.algorithm, summary, Baseline("fcfs-s-shape", 0.0, 0.0), [], [], work.unassigned)
+        return Plan(options.algorithm, summary, Baseline("fcfs-s-shape", 0.0, 0.0), [], [], instance.unassigned)
     reserve_s = SAFETY_S + WRITE_TO_READ_TIME * (perf_counter() - started)
-    reserve_s += 0 if is_still(work.timing) else DISPATCH_S
-    budget = Budget(started + _time_limit_s(options, work) - reserve_s, stop, started)
-    run = Run(work, options, budget, lambda: max(1, cores()), on_progress)
+    reserve_s += 0 if is_still(instance.times) else DISPATCH_S
+    budget = Budget(started + _time_limit_s(options, instance) - reserve_s, stop, started)
+    context = SolveContext(instance, options, budget, lambda: max(1, cores()), on_progress)
 
-    fleet, pick_time_s = problem.fleet, float(work.pick_duration.sum())
-    baseline_m = run.baseline_m
-    baseline_s = baseline_m / fleet.speed_m_s + pick_time_s + fleet.depot_time_s * row_count(run.baseline.batches)
-    run.report("baseline", baseline_m)
+    fleet, pick_time_s = problem.fleet, float(instance.pick_duration.sum())
+    baseline_m = context.baseline_m
+    baseline_s = baseline_m / fleet.speed_m_s + pick_time_s + fleet.depot_time_s * row_count(context.baseline.batches)
+    context.report("baseline", baseline_m)
 
-    current = current_cost(run)
-    solution = _ALGORITHMS[options.algorithm](run)
-    batches = build_batches(run, solution)
-    late = late_orders(work, batches)
-    optimal = solution.optimal and not work.has_split_orders  # Another split might be better.
+    current = current_cost(context)
+    solution = _ALGORITHMS[options.algorithm](context)
+    batches = build_batches(context, solution)
+    late = late_orders(instance, batches)
+    optimal = solution.optimal and not instance.has_split_orders  # Another split might be better.
     return Plan(
         algorithm=options.algorithm,
         summary=_summary(batches, late, fleet, pick_time_s, solution.routing, optimal, started),
         baseline=Baseline("fcfs-s-shape", round(baseline_m, 3), round(baseline_s, 3)),
-        stages=run.stages,
+        stages=context.stages,
         batches=batches,
-        unassigned=work.unassigned,
+        unassigned=instance.unassigned,
         late=late,
         current=current,
     )

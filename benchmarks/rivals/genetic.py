@@ -11,43 +11,43 @@ from time import perf_counter
 import numpy as np
 
 from benchmarks.harness import lengths_m
-from solver.arrays import Floats, Ints, Keys, Ragged, from_labels, take
-from solver.batching.loads import fits, load_of, plus, set_load
-from solver.jit import hot, kernel
-from solver.rng import below, new_stream, shuffle
-from solver.routing.grid import DEPOT, Grid, distance_matrix
-from solver.routing.router import Router, stops_of
-from solver.workload import Workload
+from solver.core.arrays import Floats, Ints, Keys, Ragged, from_labels, take
+from solver.core.jit import hot, kernel
+from solver.core.rng import below, new_stream, shuffle
+from solver.floors.racks.geometry import DEPOT, Grid, distance_matrix
+from solver.floors.racks.router import Router, stops_of
+from solver.instance.instance import Instance
+from solver.instance.loads import fits, load_of, plus, set_load
 
 POPULATION, NESTED_POPULATION = 100, 30
 INNER_POPULATION, INNER_GENERATIONS = 16, 40
 
 
-def genetic(work: Workload, router: Router, seconds: float) -> float:
-    return _evolve(work, POPULATION, lambda batches: lengths_m(router, batches), seconds)
+def genetic(instance: Instance, router: Router, seconds: float) -> float:
+    return _evolve(instance, POPULATION, lambda batches: lengths_m(router, batches), seconds)
 
 
-def nested_genetic(work: Workload, router: Router, seconds: float) -> float:
+def nested_genetic(instance: Instance, router: Router, seconds: float) -> float:
     known: dict[int, float] = {}
-    order_keys, stream = np.random.default_rng(0).integers(2**63, size=len(work.orders)), new_stream(1, 1)
+    order_keys, stream = np.random.default_rng(0).integers(2**63, size=len(instance.orders)), new_stream(1, 1)
 
     def lengths(batches: Ragged) -> Floats:
         keys = np.bitwise_xor.reduceat(order_keys[batches.items], batches.start[:-1]).tolist()
         new = {key: row for row, key in enumerate(keys) if key not in known}
         if new:
-            stops = stops_of(work.stops, take(batches, np.array(list(new.values()))))
-            known.update(zip(new, _route_genetically(work.grid, stops, stream).tolist(), strict=True))
+            stops = stops_of(instance.stops, take(batches, np.array(list(new.values()))))
+            known.update(zip(new, _route_genetically(instance.grid, stops, stream).tolist(), strict=True))
         return np.array([known[key] for key in keys])
 
-    return _evolve(work, NESTED_POPULATION, lengths, seconds)
+    return _evolve(instance, NESTED_POPULATION, lengths, seconds)
 
 
-def _evolve(work: Workload, size: int, lengths: Callable[[Ragged], Floats], seconds: float) -> float:
+def _evolve(instance: Instance, size: int, lengths: Callable[[Ragged], Floats], seconds: float) -> float:
     """Return the distance of the best plan found."""
-    count, stream, deadline = len(work.orders), new_stream(0, 0), perf_counter() + seconds
+    count, stream, deadline = len(instance.orders), new_stream(0, 0), perf_counter() + seconds
     population = np.random.default_rng(0).permuted(np.tile(np.arange(count), (size, 1)), axis=1)
     while True:
-        places = from_labels(_first_fit(population, work.loads, work.capacity))
+        places = from_labels(_first_fit(population, instance.loads, instance.capacity))
         batches = Ragged(places.start, population.ravel()[places.items])
         fitness = np.bincount(places.items[places.start[:-1]] // count, lengths(batches))
         if perf_counter() > deadline:

@@ -10,9 +10,9 @@ import highspy
 import numpy as np
 
 from benchmarks.harness import lengths_m
-from solver.arrays import Ragged, from_sizes, join, row_count
-from solver.routing.router import Router
-from solver.workload import Workload
+from solver.core.arrays import Ragged, from_sizes, join, row_count
+from solver.floors.racks.router import Router
+from solver.instance.instance import Instance
 
 MOST_BATCHES = 200_000
 
@@ -22,12 +22,12 @@ class Answer(NamedTuple):
     proven: bool
 
 
-def milp(work: Workload, router: Router, seconds: float) -> Answer | None:
+def milp(instance: Instance, router: Router, seconds: float) -> Answer | None:
     """Return None where the model is too large to build, or HiGHS finds no plan in time."""
-    deadline, batches = perf_counter() + seconds, _every_batch(work)
+    deadline, batches = perf_counter() + seconds, _every_batch(instance)
     if batches is None:
         return None
-    count, orders = row_count(batches), len(work.orders)
+    count, orders = row_count(batches), len(instance.orders)
     model, nothing = highspy.Highs(), np.zeros(0, np.int32)
     model.silent()
     model.addRows(orders, np.ones(orders), np.full(orders, np.inf), 0, nothing, nothing, np.zeros(0))
@@ -47,15 +47,15 @@ def milp(work: Workload, router: Router, seconds: float) -> Answer | None:
     )
 
 
-def _every_batch(work: Workload) -> Ragged | None:
-    orders = np.arange(len(work.orders))
+def _every_batch(instance: Instance) -> Ragged | None:
+    orders = np.arange(len(instance.orders))
     level, parts, count = orders[:, None], [], 0
     while len(level):
         count += len(level)
         if count > MOST_BATCHES:
             return None
         parts.append(from_sizes(np.full(len(level), level.shape[1]), level.ravel()))
-        room = work.capacity - work.loads[level].sum(axis=1)
-        batch, order = np.nonzero((work.loads <= room[:, None]).all(axis=2) & (orders > level[:, -1:]))
+        room = instance.capacity - instance.loads[level].sum(axis=1)
+        batch, order = np.nonzero((instance.loads <= room[:, None]).all(axis=2) & (orders > level[:, -1:]))
         level = np.column_stack((level[batch], order))
     return join(parts)

@@ -9,12 +9,12 @@ from unittest.mock import patch
 from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, measure, note, percent
 from benchmarks.public import Window, best_known, read_instance
-from solver.search.rework import Rework
+from solver.search.restart import Restart
 
 # The constants under `solver.search` that each variant replaces.
 Variant = dict[str, Any]
 SMALL: dict[str, Variant] = {
-    "no set partitioning": {"small.WAYS": (Rework.anneal_whole,)},
+    "no set partitioning": {"small.WAYS": (Restart.anneal_whole,)},
     "no overflow at a price": {"rework.FEASIBLE_SHARE": 1 - 1e-9, "rework.FIRST_OVERFLOW_PRICE": 1e20},
     "no start with a batch fewer": {"rework.SQUEEZE_SHARE": 0},
     "a route cache of 256 entries": {"annealer.CACHE_ENTRIES": 256},

@@ -11,12 +11,12 @@ from pyvrp.stop import MaxIterations
 from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, arrival_order, lengths_m, percent, prepare
 from benchmarks.public import Window, read_instance
-from solver.arrays import Ragged, cut, join, row_count, to_lists
-from solver.budget import Budget
-from solver.plus import POLISH_KICKS
-from solver.routing.grid import DEPOT, Grid, distance_matrix, tour_lengths
-from solver.routing.heuristic import polish_tours, quick_tours
-from solver.routing.router import stops_of
+from solver.algorithms.cwdp_bsa_plus import POLISH_KICKS
+from solver.core.arrays import Ragged, cut, join, row_count, to_lists
+from solver.core.budget import Budget
+from solver.floors.racks.geometry import DEPOT, Grid, distance_matrix, tour_lengths
+from solver.floors.racks.router import stops_of
+from solver.floors.tsp import polish_tours, quick_tours
 
 Value = TypeVar("Value")
 PYVRP_ITERATIONS = (20, 200)
@@ -42,24 +42,24 @@ def _timed(action: Callable[[], Value]) -> tuple[Value, float]:
 
 
 def _compare(window: Window, count: int) -> Iterator[tuple[str, str, str]]:
-    work, router = prepare(window)
-    batches = cut(arrival_order(work), 0, count)
-    many, stops = join([batches] * 400), stops_of(work.stops, batches)
-    many_stops = stops_of(work.stops, many)
+    instance, router = prepare(window)
+    batches = cut(arrival_order(instance), 0, count)
+    many, stops = join([batches] * 400), stops_of(instance.stops, batches)
+    many_stops = stops_of(instance.stops, many)
 
     def polished() -> np.ndarray:
-        tours = quick_tours(work.grid, stops)
-        polish_tours(work.grid, tours, POLISH_KICKS, 0)
-        return tour_lengths(work.grid, tours)
+        tours = quick_tours(instance.grid, stops)
+        polish_tours(instance.grid, tours, POLISH_KICKS, 0)
+        return tour_lengths(instance.grid, tours)
 
-    shortest = tour_lengths(work.grid, router.tours(stops, Budget())).mean()
+    shortest = tour_lengths(instance.grid, router.tours(stops, Budget())).mean()
     rivals: dict[str, Callable[[], np.ndarray]] = {
         "exact, in vector lanes": lambda: lengths_m(router, many),
-        "exact, scalar, with the tour": lambda: tour_lengths(work.grid, router.tours(many_stops, Budget())),
+        "exact, scalar, with the tour": lambda: tour_lengths(instance.grid, router.tours(many_stops, Budget())),
         "our heuristic for tall floors": polished,
     }
     for iterations in PYVRP_ITERATIONS:
-        rivals[f"PyVRP, {iterations} iterations"] = lambda n=iterations: _pyvrp(work.grid, stops, n)  # type: ignore[misc]
+        rivals[f"PyVRP, {iterations} iterations"] = lambda n=iterations: _pyvrp(instance.grid, stops, n)  # type: ignore[misc]
     for name, route in rivals.items():
         lengths, seconds = _timed(route)
         yield name, f"{float(f'{len(lengths) / seconds:.2g}'):,.0f}", percent(lengths.mean() / shortest - 1)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Keys, Ragged
-from solver.batching.loads import fits, load_of, minus, plus, set_load
-from solver.jit import hot, inline, kernel, signed
-from solver.rng import below, new_stream
-from solver.routing.grid import DEPOT, Grid, distance
+from solver.core.arrays import Floats, Ints, Keys, Ragged
+from solver.core.jit import hot, inline, kernel, signed
+from solver.core.rng import below, new_stream
+from solver.floors.racks.geometry import DEPOT, Grid, distance
+from solver.instance.loads import fits, load_of, minus, plus, set_load
 
 # These bound the work of one call. Longer tours are left as they are.
 MOST_VISITS = 400

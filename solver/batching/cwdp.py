@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Ragged, from_labels, from_sizes, join, row_count
 from solver.batching.fcfs import fcfs_batches
 from solver.batching.knapsack import knapsack
-from solver.batching.loads import fits, load_of, plus, set_load
-from solver.budget import Budget
-from solver.jit import kernel, signed
-from solver.routing.router import Router
-from solver.workload import Workload
+from solver.core.arrays import Floats, Ints, Ragged, from_labels, from_sizes, join, row_count
+from solver.core.budget import Budget
+from solver.core.jit import kernel, signed
+from solver.floors.racks.router import Router
+from solver.instance.instance import Instance
+from solver.instance.loads import fits, load_of, plus, set_load
 
 # Savings are computed for all pairs among this many neighbouring orders, so the work grows linearly.
 CIRCLE_ORDERS = 160
 KNAPSACK_STATES = 128
 
 
-def cwdp_batches(work: Workload, router: Router, budget: Budget, ranked: Ints | None = None) -> Ragged:
+def cwdp_batches(instance: Instance, router: Router, budget: Budget, ranked: Ints | None = None) -> Ragged:
     """Batch the `ranked` orders, by default all by nearness. What the budget leaves undone is batched in that order."""
-    ranked = work.by_group(router.by_nearness) if ranked is None else ranked
+    ranked = instance.by_group(router.by_nearness) if ranked is None else ranked
     waiting = ranked if len(ranked) > CIRCLE_ORDERS else np.sort(ranked)
     parts = []
     while len(waiting):
         circle = waiting[:CIRCLE_ORDERS]
-        savings = _savings(circle, work, router, budget)
+        savings = _savings(circle, instance, router, budget)
         if savings is None:
             break
         pairs = np.argsort(-np.triu(savings + 1, 1), axis=None, kind="stable")[: len(circle) * (len(circle) - 1) // 2]
-        labels = _open_and_fill(savings, pairs, work.loads[circle], work.groups[circle], work.capacity)
+        labels = _open_and_fill(savings, pairs, instance.loads[circle], instance.groups[circle], instance.capacity)
         waiting = waiting[CIRCLE_ORDERS:]
         if len(waiting) and not labels.any():
             break  # An AGV takes more than a whole circle, and so savings within one decide nothing.
@@ -38,10 +38,10 @@ def cwdp_batches(work: Workload, router: Router, budget: Budget, ranked: Ints | 
         batches = from_labels(labels)
         parts.append(Ragged(batches.start, circle[batches.items]))
     done = join(parts)
-    return join([done, fcfs_batches(work, ranked[~np.isin(ranked, done.items)])])
+    return join([done, fcfs_batches(instance, ranked[~np.isin(ranked, done.items)])])
 
 
-def _savings(circle: Ints, work: Workload, router: Router, budget: Budget) -> Floats | None:
+def _savings(circle: Ints, instance: Instance, router: Router, budget: Budget) -> Floats | None:
     """Return L(i) + L(j) - L(i and j) in metres, plus the trip that the pair saves."""
     first, second = np.triu_indices(len(circle))
     pairs = from_sizes(np.full(len(first), 2), np.column_stack((circle[first], circle[second])).ravel())
@@ -51,7 +51,7 @@ def _savings(circle: Ints, work: Workload, router: Router, budget: Budget) -> Fl
     together = np.empty((len(circle), len(circle)))
     together[first, second] = together[second, first] = lengths / router.scale
     alone = together.diagonal()
-    savings: Floats = np.maximum(0, alone[:, None] + alone - together) + work.trip_charge_m
+    savings: Floats = np.maximum(0, alone[:, None] + alone - together) + instance.trip_charge_m
     return savings
 
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from solver.arrays import Ints, Ragged
-from solver.batching.loads import fits, load_of, plus
-from solver.jit import kernel
-from solver.workload import Workload
+from solver.core.arrays import Ints, Ragged
+from solver.core.jit import kernel
+from solver.instance.instance import Instance
+from solver.instance.loads import fits, load_of, plus
 
 
-def fcfs_batches(work: Workload, orders: Ints) -> Ragged:
-    return _fill(work.by_group(orders), work.loads, work.groups, work.capacity)
+def fcfs_batches(instance: Instance, orders: Ints) -> Ragged:
+    return _fill(instance.by_group(orders), instance.loads, instance.groups, instance.capacity)
 
 
 @kernel

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
-from solver.batching.loads import fits, load_of, plus, set_load
-from solver.jit import hot, kernel, signed
+from solver.core.arrays import Flags, Floats, Ints
+from solver.core.jit import hot, kernel, signed
+from solver.instance.loads import fits, load_of, plus, set_load
 
 
 class States(NamedTuple):

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver.batching.knapsack import knapsack
-from solver.scheduling import assign_agvs
+from solver.scheduling.load_balancing import assign_agvs
 from tests.support.checker import FLEET, Floor, fits, quantity
 from tests.support.windows import line, plan_of, random_window, window_of, windows
 

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver.arrays import ragged
-from solver.budget import Budget
-from solver.routing.automaton import build_automaton
-from solver.routing.router import Router
-from solver.workload import build_workload
+from solver.core.arrays import ragged
+from solver.core.budget import Budget
+from solver.floors.racks.frontiers import build_automaton
+from solver.floors.racks.router import Router
+from solver.instance.instance import build_instance
 from tests.support.checker import check_plan
 from tests.support.floor import Floor
 from tests.support.windows import layouts, line, locations, plan_of, problem_of, random_window, window_of
@@ -21,8 +21,8 @@ BATCH_FIVE = """
 
 
 def router_of(window):
-    work = build_workload(problem_of(window))
-    return Router(work.problem.layout, work.grid, work.stops)
+    instance = build_instance(problem_of(window))
+    return Router(instance.problem.layout, instance.grid, instance.stops)
 
 
 def corners(plan):

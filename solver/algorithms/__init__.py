@@ -1,0 +1,1 @@
+"""The five algorithms. They only compose stages."""

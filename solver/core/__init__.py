@@ -1,0 +1,1 @@
+"""What everything else stands on: arrays, time, errors, and the means to write kernels."""

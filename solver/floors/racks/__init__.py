@@ -1,0 +1,1 @@
+"""Parallel two-way aisles, whose shape allows exact routes in vector lanes."""

@@ -1,0 +1,177 @@
+"""The lengths of the shortest tours of many batches at once: the sweep of `automaton` in vector lanes.
+
+Lengths are whole units of a scale that keeps the longest possible tour below `UNREACHABLE`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.core.arrays import Ints, Vectors
+from solver.core.jit import hot, inline, signed, unsigned
+from solver.core.simd import any_set, differs, lane_array, load, lowest_bit, maximum, minimum, splat, store
+from solver.floors.racks.frontiers import (
+    BACK,
+    BOTH_ENDS,
+    CROSS_ONCE,
+    CROSS_TWICE,
+    FINISHED,
+    FRONT,
+    NOT_BEGUN,
+    SKIP,
+    WAYS,
+    Automaton,
+)
+from solver.floors.racks.geometry import ROW_BITS, ROW_MASK, Grid
+from solver.floors.racks.pick_bitsets import PickBitsets
+
+UNREACHABLE = 1 << 29
+
+
+class Columns(NamedTuple):
+    """The aisles that have a pick or the sole gate, with every length in units."""
+
+    x: Ints
+    link: Ints
+    piece_start: Ints  # by column and block: the first word
+    word_depth: Ints  # by word: from the cross aisle in front to its lowest bit
+    block_length: Ints
+    slot_length: int
+    gate_piece: int  # the piece that must touch the sole gate, or -1
+    gate_missed_by: int  # the way, besides SKIP, that would not
+    gate_trip: int  # from the depot to the sole gate and back
+
+
+class Scratch(NamedTuple):
+    price: Vectors
+    before: Vectors
+    after: Vectors
+
+
+def swept_aisles(grid: Grid, bitsets: PickBitsets) -> Ints:
+    aisles = bitsets.word_point >> ROW_BITS
+    return np.unique(np.append(aisles, grid.sole_gate) if grid.sole_gate >= 0 else aisles)
+
+
+def units_per_metre(grid: Grid, bitsets: PickBitsets, slot_length_m: float) -> float:
+    """Choose the finest scale that cannot overflow, with whole units to half a slot where it allows."""
+    aisles = swept_aisles(grid, bitsets)
+    cross_aisles = len(grid.cross_row) * np.ptp(aisles) * grid.pitch
+    longest_tour = 2 * (len(aisles) * grid.y[-1] + cross_aisles + grid.link[aisles].max())
+    half_slot = UNREACHABLE / 2 / longest_tour * slot_length_m / 2
+    return float(2 * (np.floor(half_slot) or half_slot) / slot_length_m)
+
+
+def build_columns(grid: Grid, bitsets: PickBitsets, slot_length_m: float, scale: float) -> Columns:
+    def units(metres: Any) -> Any:
+        return np.rint(metres * scale).astype(np.int64)
+
+    aisles, blocks = swept_aisles(grid, bitsets), len(grid.cross_row) - 1
+    rows = bitsets.word_point & ROW_MASK
+    piece = np.searchsorted(aisles, bitsets.word_point >> ROW_BITS) * blocks + grid.block[rows]
+    gate_block = min(grid.depot_cross_aisle, blocks - 1)
+    sole = grid.sole_gate >= 0
+    return Columns(
+        x=units(aisles * grid.pitch),
+        link=units(grid.link[aisles]),
+        piece_start=np.searchsorted(piece, np.arange(len(aisles) * blocks + 1)),
+        word_depth=units(grid.y[rows] - grid.front_y[rows]),
+        block_length=units(np.diff(grid.y[grid.cross_row])),
+        slot_length=int(units(np.float64(slot_length_m))),
+        gate_piece=int(np.searchsorted(aisles, grid.sole_gate)) * blocks + gate_block if sole else -1,
+        gate_missed_by=BACK if gate_block == grid.depot_cross_aisle else FRONT,
+        gate_trip=int(units(2 * grid.link[grid.sole_gate])) if sole else 0,
+    )
+
+
+def new_scratch(automaton: Automaton, blocks: int) -> Scratch:
+    return Scratch(lane_array(max(WAYS, 2 * blocks + 3)), lane_array(automaton.width), lane_array(automaton.width))
+
+
+@hot
+def sweep_lanes(columns: Columns, automaton: Automaton, scratch: Scratch, words: Vectors, lengths: Vectors) -> None:
+    """Write each lane's shortest tour to `lengths`, and clear `words`. An empty lane's length means nothing."""
+    blocks, steps = len(columns.block_length), len(automaton.step_start) - 1
+    price, before, after = scratch
+    for frontier in range(automaton.width):
+        store(before, frontier, splat(UNREACHABLE))
+    store(before, NOT_BEGUN, splat(0))
+    previous = -1
+    for column in range(len(columns.x)):
+        if not _is_needed(columns, words, column):
+            continue
+        if previous >= 0:
+            _price_edges(price, 2 * blocks + 2, columns.x[column] - columns.x[previous])
+            _relax(automaton, steps - 1, price, before, after)
+            before, after = after, before
+        for step in range(steps - 1):
+            if step < blocks:
+                _price_ways(columns, words, column * blocks + step, columns.block_length[step], price)
+            else:
+                _price_edges(price, 2, columns.link[column])
+            _relax(automaton, step, price, before, after)
+            before, after = after, before
+        previous = column
+    _price_edges(price, 0, 0)
+    finished = _shortest_into(automaton, automaton.step_start[steps - 1] + FINISHED, price, before)
+    store(lengths, 0, finished + splat(columns.gate_trip))
+
+
+@inline
+def _is_needed(columns: Columns, words: Vectors, column: int) -> bool:
+    first, end = column * len(columns.block_length), (column + 1) * len(columns.block_length)
+    bits = splat(0)
+    for word in range(columns.piece_start[first], columns.piece_start[end]):
+        bits = bits | load(words, word)
+    return any_set(bits) or first <= columns.gate_piece < end
+
+
+@inline
+def _price_edges(price: Vectors, most: int, length: int) -> None:
+    for count in range(most + 1):
+        store(price, count, splat(count * length))
+
+
+@inline
+def _price_ways(columns: Columns, words: Vectors, piece: int, length: int, price: Vectors) -> None:
+    """Walk all lanes' picks in the piece from the front, for the first, the last and the widest gap."""
+    zero, whole = splat(0), splat(length)
+    last, first_to_back, widest, occupied = zero, zero, zero, zero
+    for word in range(columns.piece_start[piece], columns.piece_start[piece + 1]):
+        bits = load(words, word)
+        store(words, word, zero)
+        occupied = occupied | bits
+        while any_set(bits):
+            found = differs(bits, zero)
+            depth = (splat(columns.word_depth[word]) + lowest_bit(bits) * splat(columns.slot_length)) & found
+            widest = maximum(widest, depth - last)
+            last = maximum(last, depth)
+            first_to_back = maximum(first_to_back, (whole - depth) & found)
+            bits = bits & (bits - splat(1))
+    both_ends = whole - maximum(widest, whole - last)
+    store(price, BOTH_ENDS, both_ends + both_ends)
+    store(price, FRONT, last + last)
+    store(price, BACK, first_to_back + first_to_back)
+    store(price, SKIP, differs(occupied, zero) & splat(UNREACHABLE))
+    store(price, CROSS_ONCE, whole)
+    store(price, CROSS_TWICE, whole + whole)
+    if piece == columns.gate_piece:
+        store(price, SKIP, splat(UNREACHABLE))
+        store(price, columns.gate_missed_by, splat(UNREACHABLE))
+
+
+@inline
+def _shortest_into(automaton: Automaton, target: int, price: Vectors, before: Vectors) -> Any:
+    best = splat(UNREACHABLE)
+    move, end = automaton.target_start[target], automaton.target_start[target + 1]
+    while move < end:
+        best = minimum(best, load(before, automaton.source[move]) + load(price, automaton.choice[move]))
+        move = unsigned(move + 1)
+    return best
+
+
+@inline
+def _relax(automaton: Automaton, step: int, price: Vectors, before: Vectors, after: Vectors) -> None:
+    first = signed(automaton.step_start[step])
+    for target in range(first, signed(automaton.step_start[step + 1])):
+        store(after, target - first, _shortest_into(automaton, unsigned(target), price, before))

@@ -1,0 +1,133 @@
+"""The floor as arrays, and the distance between two points on it.
+
+A point is one integer: its aisle, from 0, above its row. Rows count the cross aisles and the slots
+together from the front, so points sort by aisle and then by depth.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.core.arrays import Floats, Ints, Ragged
+from solver.core.jit import hot, inline, kernel
+from solver.model.layout import Layout
+
+ROW_BITS = 17
+ROW_MASK = (1 << ROW_BITS) - 1
+DEPOT = -1
+
+
+class Grid(NamedTuple):
+    pitch: float
+    y: Floats  # by row
+    block: Ints  # by row; a cross aisle counts with the block behind it
+    front_y: Floats  # by row: the cross aisle at or in front of it
+    back_y: Floats  # by row: the cross aisle at or behind it
+    cross_row: Ints  # by cross aisle
+    depot_x: float
+    depot_y: float
+    depot_cross_aisle: int
+    gate: Ints  # by aisle: the aisle of the gate that leads there soonest
+    link: Floats  # by aisle: from the depot to where the aisle meets the depot's cross aisle
+    sole_gate: int  # the aisle of the only gate in use, or -1 where there are several
+
+
+def build_grid(layout: Layout) -> Grid:
+    slots = np.array(layout.blocks, np.int64)
+    cross_y = np.array(layout.cross_aisle_ys)
+    cross_row = np.concatenate(([0], np.cumsum(slots + 1)))
+    block = np.repeat(np.arange(len(cross_row)), np.append(slots + 1, 1))
+    slot = np.arange(len(block)) - cross_row[block]
+    depth = np.where(slot > 0, layout.cross_aisle_width_m / 2 + (slot - 0.5) * layout.slot_length_m, 0)
+    gate, link = _depot_links(layout)
+    depot_x, depot_y = layout.depot_position
+    return Grid(
+        pitch=float(layout.aisle_pitch_m),
+        y=cross_y[block] + depth,
+        block=block,
+        front_y=cross_y[block],
+        back_y=cross_y[block + (slot > 0)],
+        cross_row=cross_row,
+        depot_x=depot_x,
+        depot_y=depot_y,
+        depot_cross_aisle=int(layout.depot.cross_aisle),
+        gate=gate,
+        link=link,
+        sole_gate=int(gate[0]) if gate.min() == gate.max() else -1,
+    )
+
+
+def _depot_links(layout: Layout) -> tuple[Ints, Floats]:
+    depot_x, depot_y = layout.depot_position
+    x = np.arange(layout.aisles) * layout.aisle_pitch_m
+    lines = np.hypot(x - depot_x, layout.cross_aisle_ys[layout.depot.cross_aisle] - depot_y)
+    gate, link = np.zeros(layout.aisles, np.int64), np.full(layout.aisles, np.inf)
+    for candidate in sorted({aisle - 1 for aisle in layout.depot.aisles}, key=lambda aisle: lines[aisle]):
+        through = lines[candidate] + np.abs(x - x[candidate])
+        shorter = through < link - 1e-9
+        gate[shorter], link[shorter] = candidate, through[shorter]
+    return gate, link
+
+
+def slot_points(grid: Grid, block: Ints, aisle: Ints, slot: Ints) -> Ints:
+    """Return the points of locations, whose numbers count from 1."""
+    return (aisle - 1) << ROW_BITS | grid.cross_row[block - 1] + slot
+
+
+@inline
+def aisle_of(point: int) -> int:
+    return point >> ROW_BITS
+
+
+@inline
+def row_of(point: int) -> int:
+    return point & ROW_MASK
+
+
+@inline
+def crossing(grid: Grid, aisle: int, cross_aisle: int) -> int:
+    return aisle << ROW_BITS | grid.cross_row[cross_aisle]
+
+
+@inline
+def distance(grid: Grid, a: int, b: int) -> float:
+    """Return the shortest drive between two points, either of which may be the depot."""
+    if a == DEPOT or b == DEPOT:
+        point = max(a, b)
+        if point == DEPOT:
+            return 0.0
+        gate_y = grid.y[grid.cross_row[grid.depot_cross_aisle]]
+        return grid.link[aisle_of(point)] + abs(grid.y[row_of(point)] - gate_y)
+    near, far = min(row_of(a), row_of(b)), max(row_of(a), row_of(b))
+    across = abs(aisle_of(a) - aisle_of(b)) * grid.pitch
+    if across == 0 or grid.back_y[near] <= grid.y[far]:
+        return across + grid.y[far] - grid.y[near]
+    both = grid.y[near] + grid.y[far]
+    return across + min(both - 2 * grid.front_y[near], 2 * grid.back_y[near] - both)
+
+
+@hot
+def tour_length(grid: Grid, tour: Ints) -> float:
+    """Return the drive from the depot through the points, in their order, and back."""
+    length, previous = 0.0, DEPOT
+    for point in tour:
+        length += distance(grid, previous, point)
+        previous = point
+    return length + distance(grid, previous, DEPOT)
+
+
+@kernel
+def tour_lengths(grid: Grid, tours: Ragged) -> Floats:
+    lengths = np.empty(len(tours.start) - 1)
+    for tour in range(len(lengths)):
+        lengths[tour] = tour_length(grid, tours.items[tours.start[tour] : tours.start[tour + 1]])
+    return lengths
+
+
+@kernel
+def distance_matrix(grid: Grid, points: Ints) -> Floats:
+    matrix = np.empty((len(points), len(points)))
+    for a in range(len(points)):
+        for b in range(a + 1):
+            matrix[a, b] = matrix[b, a] = distance(grid, points[a], points[b])
+    return matrix

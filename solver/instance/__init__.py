@@ -1,0 +1,1 @@
+"""A problem as arrays, and the batches and solutions that are made of them."""

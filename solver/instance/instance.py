@@ -1,0 +1,101 @@
+"""A problem as arrays: the orders that can be planned, their picks and their loads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.core.arrays import Flags, Floats, Ints, Ragged, distinct, from_sizes
+from solver.floors.racks.geometry import Grid, build_grid, slot_points
+from solver.instance import pick_table as parts
+from solver.instance.order_times import OrderTimes, build_order_times
+from solver.model.plan import Unassigned
+from solver.model.problem import Order, Problem
+
+
+@dataclass(frozen=True, slots=True)
+class Instance:
+    """Orders are numbered from 0, in the order of arrival, and so are their picks.
+
+    From here on, each part of a split order counts as an order.
+    """
+
+    problem: Problem
+    grid: Grid
+    orders: Sequence[Order]
+    unassigned: Sequence[Unassigned]
+    picks: Ragged  # by order: its picks' points
+    pick_line: Ints
+    pick_quantity: Floats
+    pick_duration: Floats
+    pick_rank: Ints  # sorts the picks at one stop
+    stops: Ragged  # by order: its distinct points, sorted
+    amounts: Floats  # by order and limit, in the user's units
+    loads: Ints  # the same in whole units, and 0 where there is no limit
+    capacity: Ints
+    groups: Ints  # by order, from 0
+    times: OrderTimes
+    previous_batch: Ints  # by order, or -1
+
+    @property
+    def trip_charge_m(self) -> float:
+        """A batch's time at the depot, as the distance that takes as long."""
+        return self.problem.fleet.depot_time_s * self.problem.fleet.speed_m_s
+
+    @property
+    def has_split_orders(self) -> bool:
+        return bool(self.times.whole[-1] + 1 < len(self.orders))
+
+    def fewest_batches(self, orders: Ints | slice = slice(None)) -> int:
+        """Return a lower bound, from the loads alone."""
+        loads = np.zeros((self.groups.max() + 1, 3), np.int64)
+        np.add.at(loads, self.groups[orders], self.loads[orders])
+        return int((-(-loads // self.capacity)).max(axis=1).sum())
+
+    def by_group(self, orders: Ints) -> Ints:
+        return orders[np.argsort(self.groups[orders], kind="stable")]
+
+    def allows(self, batches: Ragged) -> Flags:
+        """Tell which batches keep the limits, and to one group."""
+        first, groups = batches.start[:-1], self.groups[batches.items]
+        fit = (np.add.reduceat(self.loads[batches.items], first) <= self.capacity).all(axis=1)
+        return fit & (np.minimum.reduceat(groups, first) == np.maximum.reduceat(groups, first))
+
+
+def build_instance(problem: Problem, may_split: bool = False) -> Instance:
+    found, (scale, capacity), fleet = (
+        parts.build_pick_table(problem, may_split),
+        parts.load_units(problem),
+        problem.fleet,
+    )
+    orders = [problem.orders[number] for number in found.whole.tolist()]
+    owner, line, block, aisle, slot = found.picks[:, : parts.QUANTITY].astype(np.int64).T
+    grid, quantity = build_grid(problem.layout), found.picks[:, parts.QUANTITY].copy()
+    picks = from_sizes(np.bincount(owner), slot_points(grid, block, aisle, slot))
+    amounts = parts.amounts_of(found.picks, [order.totes for order in orders])
+    duration = fleet.line_time_s + fleet.unit_time_s * quantity
+    items = [orders[order].lines[index].item for order, index in zip(owner.tolist(), line.tolist(), strict=True)]
+    groups = [order.group for order in orders]
+    return Instance(
+        problem=problem,
+        grid=grid,
+        orders=orders,
+        unassigned=found.unassigned,
+        picks=picks,
+        pick_line=line,
+        pick_quantity=quantity,
+        pick_duration=duration,
+        pick_rank=_numbered(items, sorted(set(items))),
+        stops=distinct(owner, picks.items, len(orders)),
+        amounts=amounts,
+        loads=np.ascontiguousarray(np.rint(amounts * scale), np.int64),
+        capacity=capacity,
+        groups=_numbered(groups, list(dict.fromkeys(groups))),
+        times=build_order_times(orders, found.whole, np.bincount(owner, duration).astype(np.float64), problem),
+        previous_batch=found.previous_batch,
+    )
+
+
+def _numbered(values: Sequence[str | None], distinct_values: Sequence[str | None]) -> Ints:
+    number = {value: place for place, value in enumerate(distinct_values)}
+    return np.fromiter(map(number.__getitem__, values), np.int64, len(values))

@@ -1,0 +1,58 @@
+"""The window's times as arrays. An order here may be a part of a split one; `whole` names the order it is part of."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.core.arrays import Floats, Ints
+from solver.model.problem import Order, Problem
+
+# One step of priority outweighs any difference in the batches' lengths, up to this many steps.
+URGENCY_STEP, URGENCY_STEPS = 100.0, 4
+
+
+class OrderTimes(NamedTuple):
+    release: Floats  # by order, like the next five
+    due: Floats  # infinite where there is none
+    weight: Floats
+    urgency: Floats  # 0 for the lowest priority
+    pick_s: Floats
+    whole: Ints
+    available: Floats  # by AGV; infinite for one that is out of service
+    busy_until: float  # the least makespan that counts
+
+
+def build_order_times(orders: Sequence[Order], whole: Ints, pick_s: Floats, problem: Problem) -> OrderTimes:
+    fleet = problem.fleet
+    weight = np.array([order.priority for order in orders], np.float64)
+    levels, level = np.unique(weight, return_inverse=True)
+    return OrderTimes(
+        release=np.array([order.release_s for order in orders], np.float64),
+        due=np.array([np.inf if order.due_s is None else order.due_s for order in orders], np.float64),
+        weight=weight,
+        urgency=URGENCY_STEP ** (level * min(1, URGENCY_STEPS / max(1, len(levels) - 1))) - 1.0,
+        pick_s=pick_s,
+        whole=np.unique(whole, return_inverse=True)[1],
+        available=np.array(fleet.available_s or [0] * fleet.agvs, np.float64),
+        busy_until=float(problem.busy_until_s),
+    )
+
+
+def has_due_times(times: OrderTimes) -> bool:
+    return bool(np.isfinite(times.due).any())
+
+
+def is_still(times: OrderTimes) -> bool:
+    """In a still window, any batch may go on any AGV at any time."""
+    return not (has_due_times(times) or times.release.any() or times.urgency.any() or times.available.any())
+
+
+def periods(times: OrderTimes, size: int) -> Ints:
+    """Number the orders by due and release time, about `size` to a number. Equal times share one."""
+    _, which, counts = np.unique(
+        np.column_stack((times.due, times.release)), axis=0, return_inverse=True, return_counts=True
+    )
+    before = np.cumsum(counts) - counts
+    # A time with a whole period's worth of orders keeps to itself.
+    return (2 * (before // size) + (counts >= size))[which.ravel()]

@@ -1,0 +1,26 @@
+"""Batches with their tours: what the algorithms hand on, and end with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.core.arrays import Ints, Ragged, row_of_items
+from solver.floors.racks.geometry import Grid, tour_lengths
+from solver.model.plan import Routing
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    batches: Ragged  # of orders
+    tours: Ragged  # of points, by batch
+    routing: Routing
+    optimal: bool = False
+
+    def distance_m(self, grid: Grid) -> float:
+        return float(tour_lengths(grid, self.tours).sum())
+
+    def places_in_tours(self, batch: Ints, point: Ints) -> Ints:
+        """Return where in `tours.items` each batch stops at each point."""
+        stops = row_of_items(self.tours) << 32 | self.tours.items
+        by_stop = np.argsort(stops, kind="stable")
+        return by_stop[np.searchsorted(stops[by_stop], batch << 32 | point)]

@@ -1,0 +1,1 @@
+"""The public dataclasses: what goes in, and what comes out."""

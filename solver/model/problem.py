@@ -1,0 +1,139 @@
+"""What is to be planned: orders, a fleet and a floor."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+
+from solver.core import validation
+from solver.core.errors import InvalidProblemError
+from solver.model.layout import Layout, Location
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """Units of one item at one location. A line of quantity 0 gets no pick.
+
+    Picks at one stop are sorted by `item`, any text that tells bins and items apart, so that like ones are adjacent.
+    """
+
+    location: Location
+    quantity: float = 1.0
+    unit_volume: float | None = None
+    unit_weight: float | None = None
+    item: str = ""
+
+    def __post_init__(self) -> None:
+        validation.not_negative("quantity", self.quantity)
+        validation.not_negative("unit_volume", self.unit_volume or 0)
+        validation.not_negative("unit_weight", self.unit_weight or 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    """Times are seconds from the window's start. Orders of different groups never share a batch."""
+
+    id: str
+    lines: Sequence[Line]
+    totes: int = 1
+    _: KW_ONLY
+    current_batch: str | None = None
+    release_s: float = 0.0
+    due_s: float | None = None
+    priority: int = 1
+    group: str | None = None
+
+    def __post_init__(self) -> None:
+        validation.whole("totes", self.totes, 1)
+        validation.whole("priority", self.priority, 1)
+        validation.not_negative("release_s", self.release_s)
+        if self.due_s is not None and not math.isfinite(self.due_s):
+            raise InvalidProblemError(f"due_s must be a finite number, not {self.due_s}")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fleet:
+    """Identical AGVs. A limit of None is no limit, and at least one must be set.
+
+    `available_s` is empty, or says for each AGV when it can start: infinity for one that is out of service.
+    """
+
+    agvs: int = 1
+    max_volume: float | None = None
+    max_weight: float | None = None
+    max_totes: int | None = None
+    speed_m_s: float = 1.0
+    line_time_s: float = 3.0
+    unit_time_s: float = 0.0
+    setup_time_s: float = 0.0
+    unload_time_s: float = 0.0
+    available_s: Sequence[float] = ()
+
+    def __post_init__(self) -> None:
+        validation.whole("agvs", self.agvs, 1)
+        validation.whole("max_totes", self.max_totes, 1)
+        for name in ("max_volume", "max_weight", "speed_m_s"):
+            validation.positive(name, getattr(self, name))
+        for name in ("line_time_s", "unit_time_s", "setup_time_s", "unload_time_s"):
+            validation.not_negative(name, getattr(self, name))
+        if self.available_s and not (
+            len(self.available_s) == self.agvs
+            and all(s >= 0 for s in self.available_s)
+            and min(self.available_s) < math.inf
+        ):
+            raise InvalidProblemError("available_s needs a time from 0 for each AGV, and one that is finite")
+        if self.limits == (None, None, None):
+            raise InvalidProblemError("the fleet needs one of max_volume, max_weight and max_totes")
+
+    @property
+    def limits(self) -> tuple[float | None, float | None, int | None]:
+        return self.max_volume, self.max_weight, self.max_totes
+
+    @property
+    def depot_time_s(self) -> float:
+        """What each batch spends at the depot, whatever it holds."""
+        return self.setup_time_s + self.unload_time_s
+
+
+@dataclass(frozen=True, slots=True)
+class PreviousBatch:
+    """A batch of an earlier plan. One that has `changed` anyway need not be spared."""
+
+    picks: Sequence[tuple[str, int, float]]  # an order's id, a line's index and a quantity
+    agv: int
+    changed: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """With `previous`, listed by their starts, the search begins from those batches and spares them where it can.
+
+    `busy_until_s` is the end of work that is under way already: no makespan below it is a gain.
+    """
+
+    orders: Sequence[Order]
+    fleet: Fleet
+    layout: Layout = field(default_factory=Layout)
+    previous: Sequence[PreviousBatch] | None = None
+    busy_until_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        validation.not_negative("busy_until_s", self.busy_until_s)
+        for batch in self.previous or ():
+            validation.whole("a previous batch's agv", batch.agv, 1, self.fleet.agvs)
+        seen = set()
+        for order in self.orders:
+            if order.id in seen:
+                raise InvalidProblemError(f"order id {order.id!r} is used twice")
+            seen.add(order.id)
+            for index, line in enumerate(order.lines):
+                if fault := self._fault(line):
+                    raise InvalidProblemError(f"order {order.id!r}, line {index}: {fault}")
+
+    def _fault(self, line: Line) -> str | None:
+        if not self.layout.contains(line.location):
+            return f"{line.location} is outside the layout"
+        if line.unit_volume is None and self.fleet.max_volume is not None:
+            return "the fleet has a max_volume, so the line needs a unit_volume"
+        if line.unit_weight is None and self.fleet.max_weight is not None:
+            return "the fleet has a max_weight, so the line needs a unit_weight"
+        return None

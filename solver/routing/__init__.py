@@ -1,1 +1,0 @@
-"""Routes through a set of picks: their length, their order, and the path that the AGV drives."""

@@ -1,0 +1,1 @@
+"""Finished batches onto AGVs: which one drives each, and when."""

@@ -1,0 +1,1 @@
+"""The kernels of simulated annealing, and the arrays that they work on."""

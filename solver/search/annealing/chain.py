@@ -1,0 +1,99 @@
+"""The arrays of one annealing chain. A chain numbers its own orders and batches from 0."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.core.arrays import Floats, Ints, Keys, Vectors
+from solver.floors.racks.evaluator import Meter
+from solver.search.annealing.timeline import Timeline
+
+# An overflow price that no gain can pay.
+FORBIDDEN = 1e30
+
+# One record for the chain's changing numbers, so that kernels can name them.
+STATUS = np.dtype(
+    [
+        ("temperature", np.float64),
+        ("cooling", np.float64),  # the factor for each step
+        ("overflow_price", np.float64),  # for a whole AGV's worth of excess
+        ("feasible_share", np.float64),  # of its time that the chain should keep every limit; 1 fixes the price
+        ("pool_below", np.float64),  # the temperature from which batches are worth keeping
+        ("focus_first", np.int64),  # moves are drawn among this range of the orders
+        ("focus_count", np.int64),
+        ("total", np.int64),
+        ("best_total", np.int64),
+        ("overfull", np.int64),
+        ("lanes", np.int64),
+        ("parked", np.int64),
+        ("pooled", np.int64),
+    ],
+    align=True,
+)
+MOVE = np.dtype(
+    [("order", np.int64), ("partner", np.int64), ("target", np.int64), ("allowance", np.float64), ("tries", np.int64)],
+    align=True,
+)
+
+
+class Orders(NamedTuple):
+    number: Ints  # in the window
+    key: Keys  # random; a batch's key is the XOR of its orders' keys
+    load: Ints
+    group: Ints
+    batch: Ints
+    following: Ints  # the next order of its batch, or NONE
+    cost_without: Ints  # of its batch without it, or NONE until that is needed
+
+
+class Batches(NamedTuple):
+    first: Ints
+    key: Keys
+    load: Ints
+    cost: Ints
+    excess: Floats
+
+
+class Queue(NamedTuple):
+    """Routes that wait in the meter's lanes, and the moves that wait for them."""
+
+    cache: Keys
+    lane_key: Keys
+    moves: NDArray[np.void]
+
+
+class Pool(NamedTuple):
+    """The batches within the limits that the chain has visited, by the orders' numbers in the window."""
+
+    seen: Keys
+    cost: Ints
+    start: Ints
+    orders: Ints
+
+
+class Signatures(NamedTuple):
+    """What the scan for partners reads, as vectors of neighbouring orders (see `partners`)."""
+
+    own: Vectors
+    rest: Vectors  # of the order's batch without it
+    scalars: Vectors
+    reach: int  # vectors scanned for one move; 0 draws partners blindly
+
+
+class Chain(NamedTuple):
+    status: NDArray[np.void]
+    orders: Orders
+    batches: Batches
+    capacity: Ints
+    per_capacity: Floats
+    trip_charge: int
+    best_batch: Ints  # by order
+    stream: Keys
+    meter: Meter
+    queue: Queue
+    pool: Pool
+    signatures: Signatures
+    grouped: bool
+    timed: bool
+    timeline: Timeline  # empty unless `timed`

@@ -1,0 +1,91 @@
+"""Find an order a promising partner to swap with, by comparing sketches many orders at a time.
+
+In a large window nearly every blind swap is hopeless, and routing it is the search's main cost.
+"""
+
+from solver.core.arrays import NONE, Vectors
+from solver.core.jit import inline, unsigned
+from solver.core.rng import below, uniform
+from solver.core.simd import LANES, count_bits, exceeds, least, load, minimum, splat
+from solver.floors.racks.route_signatures import SIGNATURE_WORDS
+from solver.search.annealing.chain import Chain
+
+# The rows of `Sketches.scalars`, for each vector of orders. SIZE is an order's load on the limit that binds,
+# ROOM what its batch could take in its place, and BASE its place in the scan's score, less its batch's bits.
+SIZE, ROOM, BATCH, BASE = range(4)
+SCALARS = 4
+SIZE_UNITS = 1 << 20
+ORDER_BITS = 17
+REJECTED = 1 << 29
+
+
+@inline
+def cell(order: int, rows: int, row: int) -> int:
+    """Return where an order's value lies in vectors that come `rows` to each group of orders."""
+    return (order // LANES * rows + row) * LANES + order % LANES
+
+
+@inline
+def _popcount(word: int) -> int:
+    return least(count_bits(splat(word)))
+
+
+@inline
+def _or_others(chain: Chain, batch: int, word: int, own: Vectors, rest: Vectors) -> int:
+    """Give each member the OR of the others' word, and return the bits in the OR of all."""
+    once = twice = 0
+    member = chain.batches.first[batch]
+    while member != NONE:
+        bits = own[cell(member, SIGNATURE_WORDS, word)]
+        once, twice = once | bits, twice | (once & bits)
+        member = chain.orders.following[member]
+    member = chain.batches.first[batch]
+    while member != NONE:
+        place = cell(member, SIGNATURE_WORDS, word)
+        rest[place] = twice | (once & ~own[place])
+        member = chain.orders.following[member]
+    return _popcount(once)
+
+
+@inline
+def refresh_signatures(chain: Chain, batch: int) -> None:
+    scalars, bits, room = chain.signatures.scalars, 0, SIZE_UNITS
+    for word in range(SIGNATURE_WORDS):
+        bits += _or_others(chain, batch, word, chain.signatures.own, chain.signatures.rest)
+    member = chain.batches.first[batch]
+    while member != NONE:
+        room -= scalars[cell(member, SCALARS, SIZE)]
+        member = chain.orders.following[member]
+    member = chain.batches.first[batch]
+    while member != NONE:
+        scalars[cell(member, SCALARS, ROOM)] = room + scalars[cell(member, SCALARS, SIZE)]
+        scalars[cell(member, SCALARS, BATCH)] = batch
+        scalars[cell(member, SCALARS, BASE)] = member - (bits << ORDER_BITS)
+        member = chain.orders.following[member]
+
+
+@inline
+def promising_partner(chain: Chain, order: int) -> int:
+    """Return the order, of a run of neighbours, whose swap adds the fewest bits; NONE if none fits."""
+    own, rest, scalars, reach = chain.signatures
+    groups = len(scalars) // (SCALARS * LANES)
+    # Every order of magnitude of the distance is as likely as any other.
+    hop = int(groups ** uniform(chain.stream)) - 1
+    group = (order // LANES + (hop if below(chain.stream, 2) else groups - hop) + groups - reach // 2) % groups
+    size, room = splat(scalars[cell(order, SCALARS, SIZE)]), splat(scalars[cell(order, SCALARS, ROOM)])
+    home, best = splat(chain.orders.batch[order]), splat(REJECTED)
+    mine = unsigned(cell(order, SIGNATURE_WORDS, 0))
+    for _ in range(reach):
+        bits = splat(0)
+        for word in range(SIGNATURE_WORDS):
+            theirs, place = group * SIGNATURE_WORDS + word, mine + unsigned(word * LANES)
+            bits = bits + count_bits(splat(rest[place]) | load(own, theirs))
+            bits = bits + count_bits(splat(own[place]) | load(rest, theirs))
+        row = group * SCALARS
+        too_big = exceeds(size, load(scalars, row + ROOM)) | exceeds(load(scalars, row + SIZE), room)
+        apart = exceeds(home, load(scalars, row + BATCH)) | exceeds(load(scalars, row + BATCH), home)
+        rejected = (too_big | (splat(-1) - apart)) & splat(REJECTED)
+        best = minimum(best, (bits * splat(1 << ORDER_BITS) + load(scalars, row + BASE)) | rejected)
+        group = group + 1 if group + 1 < groups else 0
+    score = least(best)
+    return score & ((1 << ORDER_BITS) - 1) if score < REJECTED else NONE

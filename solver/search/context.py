@@ -1,0 +1,82 @@
+"""What the stages of one solve share: the workload, the router, the budget, and the record of their gains."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from time import perf_counter
+
+import numpy as np
+
+from solver.batching.fcfs import fcfs_batches
+from solver.core.arrays import Ragged, row_count
+from solver.core.budget import Budget
+from solver.floors.racks.router import Router, stops_of
+from solver.floors.racks.s_shape import s_shape_tours
+from solver.instance.instance import Instance
+from solver.instance.order_times import has_due_times
+from solver.instance.previous_plan import PreviousPlan, previous_of
+from solver.instance.solution import Solution
+from solver.model.options import Options
+from solver.model.plan import Progress, Stage
+
+
+@dataclass
+class SolveContext:
+    instance: Instance
+    options: Options
+    budget: Budget
+    cores: Callable[[], int]
+    on_progress: Callable[[Progress], None]
+    stages: list[Stage] = field(default_factory=list)
+    _stage_began: float = field(default_factory=perf_counter)
+    _best_m: float = np.inf
+
+    @cached_property
+    def router(self) -> Router:
+        return Router(self.instance.problem.layout, self.instance.grid, self.instance.stops)
+
+    @cached_property
+    def baseline(self) -> Solution:
+        return self.on_s_shapes(fcfs_batches(self.instance, np.arange(len(self.instance.orders))))
+
+    @cached_property
+    def baseline_m(self) -> float:
+        return self.baseline.distance_m(self.instance.grid)
+
+    @cached_property
+    def previous(self) -> PreviousPlan | None:
+        return None if self.instance.problem.previous is None else previous_of(self.instance)
+
+    @property
+    def for_makespan(self) -> bool:
+        return self.options.objective == "makespan"
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether a plan with a lower total time can be the worse one."""
+        return self.for_makespan or has_due_times(self.instance.times) or self.previous is not None
+
+    def on_s_shapes(self, batches: Ragged) -> Solution:
+        return Solution(batches, s_shape_tours(self.instance.grid, stops_of(self.instance.stops, batches)), "s-shape")
+
+    def report(self, stage: str, distance_m: float, fraction: float = 0.0) -> None:
+        if distance_m < self._best_m or (self.is_timed and distance_m < np.inf):
+            self._best_m = distance_m
+        fraction, elapsed = min(1.0, max(fraction, self.budget.spent)), perf_counter() - self.budget.started
+        self.on_progress(
+            Progress(stage, fraction, round(self._best_m, 3), round(elapsed, 3), round(self.baseline_m, 3))
+        )
+
+    def end_stage(self, name: str, distance_m: float) -> None:
+        now = perf_counter()
+        self.stages.append(Stage(name, round(distance_m, 3), round(now - self._stage_began, 4)))
+        self._stage_began = now
+        self.report(name, distance_m)
+
+    def record(self, name: str, solution: Solution) -> Solution:
+        self.end_stage(name, solution.distance_m(self.instance.grid))
+        return solution
+
+    def cost_m(self, solution: Solution) -> float:
+        """Return the part of the total time that a plan can change, as a distance."""
+        return solution.distance_m(self.instance.grid) + self.instance.trip_charge_m * row_count(solution.batches)

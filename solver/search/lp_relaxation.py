@@ -1,0 +1,107 @@
+"""The linear relaxation of set partitioning, on HiGHS: which known batches would a plan of fractions use?
+
+Its rows ask that each order be covered at least once, which is as good as exactly once, since a route never
+gets longer when an order leaves. One more row bounds the number of batches, and tightens it a lot.
+"""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from solver.core.arrays import Flags, Floats, Ints, Ragged, row_count
+from solver.core.budget import Budget
+from solver.instance.batch_costs import CostedBatches, Setting, joined
+
+# The model holds only the batches that have once been worth it, and takes this many more at a time.
+ENTERING = 200
+TOLERANCE = 1e-5
+PRIMAL_SIMPLEX = 4
+
+
+class Prices(NamedTuple):
+    """The duals, in the router's units: what covering each order is worth, and what each batch is."""
+
+    order: Floats
+    batch: float
+
+    def reduced(self, columns: CostedBatches) -> Floats:
+        covered: Floats = np.add.reduceat(self.order[columns.batches.items], columns.batches.start[:-1])
+        return columns.costs - covered - self.batch
+
+
+def within(batches: Ragged, orders: Flags) -> Flags:
+    return np.logical_and.reduceat(orders[batches.items], batches.start[:-1])
+
+
+class Relaxation:
+    def __init__(self, setting: Setting, first: CostedBatches) -> None:
+        """`first` must hold each order alone, so that the model stays feasible whatever is fixed."""
+        self._setting, self._unit = setting, float(first.costs.mean())
+        self.free = np.ones(len(setting.instance.orders), np.bool_)
+        self.columns = first.only(np.zeros(0, np.int64))
+        self._fixed: list[int] = []
+        self._model = highspy.Highs()
+        self._model.silent()
+        self._model.setOptionValue("presolve", "off")
+        self._model.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
+        self._model.setOptionValue("threads", 1)
+        lower, none = np.append(self.free, setting.instance.fewest_batches()).astype(np.float64), np.zeros(0, np.int32)
+        self._model.addRows(len(lower), lower, np.full(len(lower), np.inf), 0, none, none, np.zeros(0))
+        self._enter(first)
+
+    @property
+    def bound(self) -> float:
+        return self._model.getObjectiveValue() * self._unit
+
+    @property
+    def fixed(self) -> CostedBatches:
+        return self.columns.only(np.array(self._fixed, np.int64))
+
+    @property
+    def shares(self) -> Floats:
+        """How much of each column the solution uses; 0 for the fixed ones."""
+        shares = np.array(self._model.getSolution().col_value)
+        shares[self._fixed] = 0
+        return shares
+
+    def solve(self, pool: CostedBatches, budget: Budget) -> Prices | None:
+        """Solve over all of the pool, whose batches must be of free orders. Return None if time runs out."""
+        while not budget.expired:
+            self._model.run()
+            if self._model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                break
+            duals = np.array(self._model.getSolution().row_dual) * self._unit
+            prices = Prices(duals[:-1], duals[-1])
+            reduced = prices.reduced(pool)
+            worthwhile = np.flatnonzero(reduced < -TOLERANCE * self._unit)
+            if not len(worthwhile):
+                return prices
+            self._enter(pool.only(worthwhile[lowest(reduced[worthwhile], ENTERING)]))
+        return None
+
+    def fix(self, column: int) -> None:
+        """Put a batch into the plan, and rule out all that share an order with it."""
+        batches = self.columns.batches
+        self.free[batches.items[batches.start[column] : batches.start[column + 1]]] = False
+        self._fixed.append(column)
+        decided = np.flatnonzero(~within(batches, self.free)).astype(np.int32)
+        value = np.isin(decided, self._fixed).astype(np.float64)
+        self._model.changeColsBounds(len(decided), decided, value, value)
+        fewest = len(self._fixed) + self._setting.instance.fewest_batches(np.flatnonzero(self.free))
+        self._model.changeRowBounds(len(self.free), fewest, np.inf)
+
+    def _enter(self, new: CostedBatches) -> None:
+        count, (start, orders) = row_count(new.batches), new.batches
+        rows, first = np.insert(orders, start[1:], len(self.free)), start[:-1] + np.arange(count)
+        entries = len(rows), first.astype(np.int32), rows.astype(np.int32), np.ones(len(rows))
+        self._model.addCols(count, new.costs / self._unit, np.zeros(count), np.full(count, np.inf), *entries)
+        self.columns = joined([self.columns, new])
+
+
+def lowest(values: Floats, count: int) -> Ints:
+    """Return the places of the lowest values. Ties go to the earlier ones, the same on every CPU."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    places = np.flatnonzero(values <= np.partition(values, count - 1)[count - 1])
+    return places[np.argsort(values[places], kind="stable")[:count]]

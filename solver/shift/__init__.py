@@ -1,1 +1,0 @@
-"""What a real shift adds to a still window: times, priorities, big orders, and a plan that exists already."""
