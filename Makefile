@@ -10,7 +10,7 @@ run: .venv/.test
 	$(BIN)/pickwave serve
 
 test: .venv/.test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 4 --dist worksteal
 
 # For example: make bench ARGS="--quick --instances ../instances"
 bench: .venv/.test .venv/.bench
@@ -23,6 +23,7 @@ lint: .venv/.test .venv/.bench .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

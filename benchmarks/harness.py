@@ -15,16 +15,18 @@ import numpy as np
 
 import solver
 from app.intake.window import check_window
-from app.planning.plan import plan_window, without_garbage_collection
-from app.planning.problem import to_problem
+from app.planning.clock import Clock
+from app.planning.plan import to_document, without_garbage_collection
+from app.planning.problem import to_options, to_problem
 from app.settings import Settings
 from benchmarks.public import Window
 from solver.batching.fcfs import fcfs_batches
 from solver.core.arrays import Ragged
 from solver.core.budget import Budget
-from solver.floors.racks.router import Router
 from solver.instance.instance import Instance, build_instance
-from tests.support.checker import check_plan
+from solver.pipeline import run_pipeline
+from solver.search.parameters import SearchParameters
+from testkit.checker import check_plan
 
 
 @dataclass(frozen=True)
@@ -63,11 +65,18 @@ def mean_saving(ours: Sequence[float], theirs: Sequence[float]) -> str:
     return percent(fmean(1 - a / b for a, b in zip(ours, theirs, strict=True)), 1)
 
 
-def measure(window: Window, cores: int | None = None, **options: Any) -> Result:
+def measure(
+    window: Window, cores: int | None = None, parameters: SearchParameters | None = None, **options: Any
+) -> Result:
     """Plan the window as the service does, and hold the plan to the independent checker."""
     checked = check_window(json.loads(json.dumps(window | {"options": options})), Settings())
+    clock, threads = Clock(checked), cores or solver.available_cores()
+    solver.warm_up()
     with without_garbage_collection():
-        plan = plan_window(checked, lambda: False, lambda _: None, lambda: cores or solver.available_cores())
+        found = run_pipeline(
+            to_problem(checked, clock), to_options(checked), cores=lambda: threads, parameters=parameters
+        )
+        plan = to_document(found, checked, clock)
         peak = peak_mib()
         check_plan(window, plan)
     return Result(solver.Summary(**plan["summary"]), solver.Baseline(**plan["baseline"]), peak)
@@ -86,15 +95,14 @@ def peak_mib() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def prepare(window: Window) -> tuple[Instance, Router]:
-    instance = build_instance(to_problem(check_window(json.loads(json.dumps(window)), Settings())))
-    return instance, Router(instance.problem.layout, instance.grid, instance.stops)
+def prepare(window: Window) -> Instance:
+    return build_instance(to_problem(check_window(json.loads(json.dumps(window)), Settings())))
 
 
-def lengths_m(router: Router, batches: Ragged) -> np.ndarray:
-    lengths = router.lengths(batches, Budget())
+def lengths_m(instance: Instance, batches: Ragged) -> np.ndarray:
+    lengths = instance.router.lengths(batches, Budget())
     assert lengths is not None
-    return lengths / router.scale
+    return lengths / instance.router.scale
 
 
 def arrival_order(instance: Instance) -> Ragged:
@@ -103,5 +111,5 @@ def arrival_order(instance: Instance) -> Ragged:
 
 def arrival_order_m(window: Window) -> float:
     """Return the distance of arrival order with the shortest routes: what routing alone achieves."""
-    instance, router = prepare(window)
-    return float(lengths_m(router, arrival_order(instance)).sum())
+    instance = prepare(window)
+    return float(lengths_m(instance, arrival_order(instance)).sum())

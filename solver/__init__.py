@@ -8,7 +8,8 @@ from solver.model.layout import Depot, Layout, Location
 from solver.model.options import ALGORITHMS, Options
 from solver.model.plan import Baseline, Batch, Current, Late, Pick, Plan, Progress, Stage, Summary, Unassigned
 from solver.model.problem import Fleet, Line, Order, PreviousBatch, Problem
-from solver.solve import available_cores, solve, warm_up
+from solver.solve import available_cores, solve
+from solver.warm_up import warm_up
 
 __all__ = [
     "ALGORITHMS",

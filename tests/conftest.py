@@ -2,7 +2,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import solver
-from tests.support.server import Server
+
+pytest.register_assert_rewrite("testkit", "tests.support")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -22,15 +23,17 @@ def pytest_runtest_makereport(item):
     return report
 
 
-@pytest.fixture(scope="session", autouse=True)
-def compiled_kernels():
-    """Fill the kernel cache once, for the processes that tests start too."""
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Fill the kernel cache once, before the parallel workers and the processes that tests start."""
     solver.warm_up()
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """One server for all tests that leave it as they found it."""
+    from testkit.server import Server  # after its assertions have been registered
+
     started = Server(tmp_path_factory.mktemp("server"), workers=2)
     try:
         yield started.ready()

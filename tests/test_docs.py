@@ -8,8 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.support.replans import planned
-from tests.support.server import environment
+from testkit.offline import planned
+from testkit.server import environment
 from tests.support.windows import plan_of
 
 DOCS = Path(__file__).parents[1] / "docs"

@@ -12,6 +12,7 @@ from app.exports.pick_list import pick_list
 from app.exports.route_picture import route_picture
 from app.exports.vda5050 import vda_order
 from app.jobs.documents import plan_batches, window_head
+from app.schemas.plan import Document
 from app.schemas.vda5050 import VdaOptions, VdaOrder
 from app.schemas.window import Window
 from app.service import Service
@@ -28,7 +29,7 @@ def _text_answer(media_type: str) -> dict[str, Any]:
     return {"response_class": Response, "responses": {200: {"content": {media_type: {"schema": {"type": "string"}}}}}}
 
 
-def _batch(service: Service, job_id: str, batch_id: int) -> tuple[Window, dict[str, Any]]:
+def _batch(service: Service, job_id: str, batch_id: int) -> tuple[Window, Document]:
     batch = next(plan_batches(service.store.document(job_id, "plan"), only=batch_id), None)
     if batch is None:
         raise NotFoundError("The plan has no batch with this id. In a replan, `changes` lists those that were removed.")

@@ -7,9 +7,9 @@ from app.api.openapi import json_body
 from app.api.problems import declared
 from app.api.submission import MAKES_A_JOB, TheSubmission
 from app.intake.json_text import parse_json
+from app.jobs.parents import load_parent
 from app.jobs.store import Posting
 from app.replanning.events import check_replan
-from app.replanning.parent import load_parent
 from app.schemas.job import Job
 from app.schemas.replan import Replan
 

@@ -1,18 +1,18 @@
 """A plan as tables for the terminal."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
 from app.intake.faults import printable
+from app.schemas.plan import Document
 
 MOST_ROWS = 50
 
 
-def print_plan(plan: dict[str, Any], console: Console) -> None:
+def print_plan(plan: Document, console: Console) -> None:
     summary = plan["summary"]
     if plan["batches"]:
         console.print(_batches(plan["batches"]))
@@ -44,7 +44,7 @@ def _table(*headers: str) -> Table:
     return table
 
 
-def _batches(batches: Sequence[dict[str, Any]]) -> Table:
+def _batches(batches: Sequence[Document]) -> Table:
     table = _table("Batch", "AGV", "Start", "End", "Metres", "Picks", "Orders")
     for batch in batches[:MOST_ROWS]:
         times = _clock(batch["start_s"]), _clock(batch["end_s"])
@@ -55,7 +55,7 @@ def _batches(batches: Sequence[dict[str, Any]]) -> Table:
     return table
 
 
-def _savings(plan: dict[str, Any]) -> Table:
+def _savings(plan: Document) -> Table:
     rivals = {f"Baseline ({plan['baseline']['algorithm']})": plan["baseline"], "Today's batches": plan.get("current")}
     table = _table("", "Theirs", "Pickwave", "Saving")
     for name, rival in rivals.items():

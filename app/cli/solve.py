@@ -5,7 +5,6 @@ import signal
 import sys
 from pathlib import Path
 from threading import Event
-from typing import Any
 
 from pydantic_core import to_json
 from rich.console import Console
@@ -16,6 +15,7 @@ from app.cli.report import print_plan
 from app.errors import SetupError
 from app.exports.pick_list import pick_list
 from app.exports.route_picture import route_picture
+from app.schemas.plan import Document
 from app.schemas.window import Window
 from app.settings import Settings
 
@@ -30,7 +30,7 @@ def solve(arguments: argparse.Namespace, settings: Settings) -> None:
     _export(plan, window, arguments.picks, arguments.routes)
 
 
-def _export(plan: dict[str, Any], window: Window, picks: Path | None, routes: Path | None) -> None:
+def _export(plan: Document, window: Window, picks: Path | None, routes: Path | None) -> None:
     try:
         if picks:
             picks.write_bytes(b"".join(pick_list(plan["batches"], window.layout)))
@@ -42,7 +42,7 @@ def _export(plan: dict[str, Any], window: Window, picks: Path | None, routes: Pa
         raise SetupError(f"{error.filename or 'An export'} cannot be written: {error.strerror}.") from None
 
 
-def _plan_with_progress_bar(window: Window) -> dict[str, Any]:
+def _plan_with_progress_bar(window: Window) -> Document:
     """Ctrl-C ends the search, and keeps its best plan."""
     import solver  # after the check, so that a faulty file is refused at once
     from app.planning.plan import plan_window, without_garbage_collection

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from app.intake.labels import Labels
+from app.floors.labels import Labels
+from app.schemas.plan import Document
 from app.schemas.window import Layout
 
 COLUMNS = (
@@ -19,7 +20,7 @@ _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 _HIDDEN_FORMULA = re.compile(r'([,;\t])(?=[\s"]*[=+@]|[\s"]*-.*[(|!])')
 
 
-def pick_list(batches: Iterable[dict[str, Any]], layout: Layout, separator: str = ",") -> Iterator[bytes]:
+def pick_list(batches: Iterable[Document], layout: Layout, separator: str = ",") -> Iterator[bytes]:
     """Yield the file a batch at a time, with the floor's labels. Between semicolons, decimals have a comma."""
     yield b"\xef\xbb\xbf" + _lines([COLUMNS], separator)  # Without the mark, Excel reads the local code page.
     labels = Labels(layout)

@@ -6,6 +6,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from app.intake.faults import printable
+from app.schemas.plan import Document
 from app.schemas.window import Layout
 
 Point = tuple[float, float]
@@ -18,7 +19,7 @@ RACK_SHARE = 0.26  # of the aisle pitch, for one side's rack
 INK, FAINT, RACK, ROUTE = "#1b2733", "#566573", "#d9dfe6", "#0072b2"
 
 
-def route_picture(layout: Layout, batch: dict[str, Any]) -> bytes:
+def route_picture(layout: Layout, batch: Document) -> bytes:
     return tostring(_Picture(layout, batch).svg, "utf-8", xml_declaration=True)
 
 
@@ -30,7 +31,7 @@ def _add(parent: Element, tag: str, text: str | None = None, **attributes: Any) 
 
 
 class _Picture:
-    def __init__(self, layout: Layout, batch: dict[str, Any]) -> None:
+    def __init__(self, layout: Layout, batch: Document) -> None:
         self._layout, self._batch, pitch = layout, batch, layout.aisle_pitch_m
         depths = (slots * layout.slot_length_m + layout.cross_aisle_width_m for slots in layout.blocks)
         self._cross_aisles = list(accumulate(depths, initial=0.0))
@@ -133,6 +134,6 @@ class _Picture:
             )
 
 
-def _describe(pick: dict[str, Any]) -> str:
+def _describe(pick: Document) -> str:
     source = f" from {pick['bin']}" if "bin" in pick else ""
     return printable(f"{pick['quantity']:g} of {pick.get('sku', 'an item')}{source} for {pick['order_id']}", 700)

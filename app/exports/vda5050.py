@@ -7,10 +7,11 @@ from itertools import pairwise
 from typing import Any
 
 from app.intake.faults import refuse
+from app.schemas.plan import Document
 from app.schemas.vda5050 import VdaAction, VdaEdge, VdaNode, VdaOptions, VdaOrder, VdaParameter, VdaPosition
 
 
-def vda_order(job_id: str, batch: dict[str, Any], speed_m_s: float, options: VdaOptions) -> VdaOrder:
+def vda_order(job_id: str, batch: Document, speed_m_s: float, options: VdaOptions) -> VdaOrder:
     order_id, path = f"{job_id}.{batch['id']}", batch["path"]
     actions = defaultdict(list)
     for number, pick in enumerate(batch["picks"], 1):
@@ -63,7 +64,7 @@ def _edge(start: VdaNode, end: VdaNode, speed_m_s: float, options: VdaOptions) -
     return edge
 
 
-def _pick_parameters(pick: dict[str, Any]) -> dict[str, Any]:
+def _pick_parameters(pick: Document) -> dict[str, Any]:
     standard = {"stationType": "rack", "loadType": "item", "stationName": pick.get("bin")}
     own = {"wmsOrderId": pick["order_id"]} | {name: pick.get(name) for name in ("line", "sku", "quantity", "tote")}
     # The standard's `side` is the vehicle's, and ours is the aisle's.

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from app.floors.places import Place, location_faults, outside, read_code, stock_of
 from app.intake.faults import Path, quote
 from app.intake.patterns import BinPattern
-from app.intake.places import Place, location_faults, outside, read_code, stock_of
 from app.schemas.window import Fleet, Layout, Line, Location
 from app.warehouses.names import Names
 from app.warehouses.warehouse import ItemFacts

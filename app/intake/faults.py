@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from app.errors import InvalidInputError
-from app.intake.labels import Labels
+from app.floors.labels import Labels
 from app.schemas.fields import Context
 from app.schemas.problem import Fault
 from app.settings import Settings, variable

@@ -3,9 +3,9 @@
 import re
 from itertools import pairwise
 
+from app.floors.labels import SIDES, Labels
+from app.floors.places import Place
 from app.intake.faults import quote
-from app.intake.labels import SIDES, Labels
-from app.intake.places import Place
 
 _FIELD = re.compile(r"\{(\w*)(?::0?([1-9])d?)?\}")
 SKIPPED = "any"

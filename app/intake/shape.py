@@ -44,6 +44,21 @@ def validate(model: type[Model], data: Any, path: Path, faults: Faults, order_id
         return None
 
 
+def require_object(model: type[BaseModel], data: Any, faults: Faults) -> None:
+    """Refuse a body that is no plain JSON object, since nothing in it can be looked at."""
+    if type(data) is not dict:
+        validate(model, data, (), faults)
+        faults.raise_any()
+
+
+def validate_without_lists(
+    model: type[Model], data: dict[str, Any], kinds: dict[str, type], faults: Faults
+) -> tuple[Model | None, dict[str, Any]]:
+    """Return the model with those long fields empty, and their values, which the caller checks an entry at a time."""
+    lists = {name: data[name] for name, kind in kinds.items() if isinstance(data.get(name), kind)}
+    return validate(model, data | {name: kinds[name]() for name in lists}, (), faults), lists
+
+
 def complaint(found: ErrorDetails) -> str:
     kind, context = found["type"], found.get("ctx", {})
     if kind == "greater_than_equal" and found["input"] == 0 and str(found["loc"][-1]).startswith("max_"):

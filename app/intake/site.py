@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import ValidationError
 
+from app.floors.labels import Labels, label_key
 from app.intake.faults import Faults, quote
-from app.intake.labels import Labels, label_key
 from app.intake.patterns import BinPattern
 from app.intake.shape import Model
 from app.schemas.window import Fleet, Layout

@@ -5,10 +5,10 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from app.floors.labels import Labels, label_key
+from app.floors.places import Place, location_faults, outside
 from app.intake.faults import Faults, quote
-from app.intake.labels import Labels, label_key
-from app.intake.places import Place, location_faults, outside
-from app.intake.shape import Model, complaint, validate
+from app.intake.shape import Model, complaint, require_object, validate, validate_without_lists
 from app.intake.site import check_fleet, check_layout, check_pattern, check_timezone
 from app.schemas import warehouse as schema
 from app.schemas.fields import Name, ObjectWithRepeats
@@ -23,11 +23,8 @@ NAME = TypeAdapter(Name)
 def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | None, settings: Settings) -> Warehouse:
     """The lists that `data` leaves out are those of `present`."""
     faults = Faults(settings)
-    if type(data) is not dict:
-        validate(schema.Warehouse, data, (), faults)
-        faults.raise_any()
-    lists = {name: data[name] for name in ("bins", "items") if isinstance(data.get(name), dict)}
-    checked = validate(schema.Warehouse, data | {name: {} for name in lists}, (), faults)
+    require_object(schema.Warehouse, data, faults)
+    checked, lists = validate_without_lists(schema.Warehouse, data, {"bins": dict, "items": dict}, faults)
     if checked and warehouse_id and checked.id not in (None, warehouse_id):
         faults.add(("id",), f"is {quote(checked.id)}, but the address names {quote(warehouse_id)}.")
     labels = check_layout(data.get("layout"), faults)

@@ -5,17 +5,19 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from app.floors.places import Place
 from app.intake.catalogue import Catalogue
 from app.intake.faults import Faults, quote
 from app.intake.orders import check_orders
-from app.intake.shape import validate
+from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_fleet, check_layout, check_pattern, check_timezone, sound
 from app.intake.times import check_window_times, now
 from app.intake.warehouse import NAME, check_bins, check_items
 from app.schemas.fields import never_null
 from app.schemas.window import Fleet, Item, Options, Window
 from app.settings import Settings
-from app.warehouses.warehouse import Warehouse, as_json
+from app.warehouses.names import Names, filled
+from app.warehouses.warehouse import ItemFacts, Warehouse, as_json
 
 FindWarehouse = Callable[[str], Warehouse | None]
 
@@ -35,40 +37,47 @@ def check_window(data: Any, settings: Settings, find_warehouse: FindWarehouse = 
 
 
 def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) -> Window:
-    if type(data) is not dict:
-        validate(Window, data, (), faults)
-        faults.raise_any()
+    """Each part is checked even if another is at fault, so that one answer names everything."""
+    require_object(Window, data, faults)
     if warehouse:
         data = _in_warehouse(data, warehouse, faults)
-    kinds = {"orders": list, "bins": dict, "items": dict}
-    long = {name: data[name] for name, kind in kinds.items() if isinstance(data.get(name), kind)}
-    window = validate(Window, data | {name: kinds[name]() for name in long}, (), faults)
-
+    window, lists = validate_without_lists(Window, data, {"orders": list, "bins": dict, "items": dict}, faults)
     labels, fleet = check_layout(data.get("layout"), faults), check_fleet(data.get("fleet"), faults)
     zone = check_timezone(data.get("timezone"), faults)
     if window:
         check_window_times(window, zone, faults)
     options = check_options(data.get("options"), faults)
-    bins, items = check_bins(long.get("bins", {}), labels, faults), check_items(long.get("items", {}), faults)
+    bins, items = check_bins(lists.get("bins", {}), labels, faults), check_items(lists.get("items", {}), faults)
     catalogue = Catalogue(
         layout=labels.layout if labels else None,
         fleet=fleet,
-        bins=[names for names in (bins, warehouse and warehouse.bins) if names and names.entries],
+        bins=filled(bins, warehouse.bins if warehouse else None),
         pattern=check_pattern(data.get("bin_pattern"), labels, faults),
-        items=[names for names in (items, warehouse and warehouse.items) if names and names.entries],
+        items=filled(items, warehouse.items if warehouse else None),
         sets_unknown_aside=options is not None and options.unknown_bins == "unassign",
     )
-    orders = check_orders("orders", long.get("orders", []), catalogue, zone, faults)
+    orders = check_orders("orders", lists.get("orders", []), catalogue, zone, faults)
     faults.raise_any()
     assert window is not None
     window.orders = orders
-    if window.starts_at is None and (window.fleet.available_at or any(o.release_at or o.due_at for o in orders)):
-        window.starts_at = now()  # The plan depends on it, so it belongs to the window.
+    _fix_its_start(window)
+    _keep_its_lists(window, bins, items, catalogue)
+    return window
+
+
+def _fix_its_start(window: Window) -> None:
+    """Where the plan depends on the start, that belongs to the window."""
+    has_times = window.fleet.available_at or any(order.release_at or order.due_at for order in window.orders)
+    if window.starts_at is None and has_times:
+        window.starts_at = now()
+
+
+def _keep_its_lists(window: Window, bins: Names[Place], items: Names[ItemFacts], catalogue: Catalogue) -> None:
+    """The stored window must mean the same when it is posted again, with no warehouse."""
     if listed := {name: place.location for name, place in bins.entries.items()} | catalogue.needing_their_list():
         window.bins = listed
     if items.entries:
         window.items = {sku: Item.model_validate(facts) for sku, facts in as_json(items).items()}
-    return window
 
 
 def check_options(data: Any, faults: Faults) -> Options | None:

@@ -8,10 +8,9 @@ from typing import Any
 
 import solver
 from app.planning.clock import Clock
-from app.planning.problem import known_stock, set_aside, to_problem
+from app.planning.problem import known_stock, set_aside, to_options, to_problem
+from app.schemas.plan import Document
 from app.schemas.window import Line, Window
-
-Document = dict[str, Any]
 
 
 @contextmanager
@@ -30,7 +29,7 @@ def plan_window(
     on_progress: Callable[[solver.Progress], None],
     cores: Callable[[], int] | None = None,
 ) -> Document:
-    """Return a document of the shape `app.schemas.plan.Plan`, as plain values: models would be slow and large."""
+    """Return a document of the shape `app.schemas.plan.Plan`."""
     clock = Clock(window)
     return solve_to_document(window, to_problem(window, clock), clock, stop, on_progress, cores)
 
@@ -43,8 +42,11 @@ def solve_to_document(
     on_progress: Callable[[solver.Progress], None],
     cores: Callable[[], int] | None,
 ) -> Document:
-    options = solver.Options(**window.options.model_dump(exclude={"unknown_bins"}))
-    plan = solver.solve(problem, options, stop=stop, on_progress=on_progress, cores=cores)
+    plan = solver.solve(problem, to_options(window), stop=stop, on_progress=on_progress, cores=cores)
+    return to_document(plan, window, clock)
+
+
+def to_document(plan: solver.Plan, window: Window, clock: Clock) -> Document:
     lines = {order.id: order.lines for order in window.orders}
     return {
         "window_id": window.window_id,

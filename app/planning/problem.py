@@ -3,8 +3,8 @@
 from typing import Any
 
 import solver
+from app.floors.places import Stock, outside, stock_of
 from app.intake.faults import quote
-from app.intake.places import Stock, outside, stock_of
 from app.planning.clock import Clock
 from app.schemas.window import Line, Order, Window
 
@@ -26,6 +26,10 @@ def to_problem(window: Window, clock: Clock | None = None) -> solver.Problem:
             depot=solver.Depot(depot.x, depot.y, depot.cross_aisle, tuple(depot.aisles)),
         ),
     )
+
+
+def to_options(window: Window) -> solver.Options:
+    return solver.Options(**window.options.model_dump(exclude={"unknown_bins"}))
 
 
 def set_aside(window: Window) -> dict[str, dict[str, Any]]:

@@ -6,12 +6,13 @@ started batch's pick (less its `short_quantity`), an open demand, `short`, or an
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from app.intake.places import stock_of
+from app.floors.places import stock_of
+from app.schemas.plan import Document
 from app.schemas.window import Line, Window
+from app.warehouses.warehouse import Warehouse
 
-Document = dict[str, Any]
 DIGITS = 9
 
 
@@ -83,6 +84,15 @@ class Basis:
 
     def note(self, kind: str, detail: str, **subject: Any) -> None:
         self.changes.append({"kind": kind, "detail": detail, **subject})
+
+
+class Parent(NamedTuple):
+    """All that a replan needs of the job that it starts from."""
+
+    window: Window
+    plan: Document
+    basis: Basis | None
+    warehouse: Warehouse | None
 
 
 def picked(pick: Document) -> float:

@@ -1,34 +1,33 @@
 """Check what has happened since the parent's plan, and apply it to the window and to the basis."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from app.floors.labels import Labels
+from app.floors.places import Place
 from app.intake.catalogue import Catalogue
 from app.intake.faults import Faults, Path, quote
-from app.intake.labels import Labels
 from app.intake.orders import check_orders
-from app.intake.places import Place, read_code, stock_of
-from app.intake.shape import validate
+from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_pattern, check_timezone
 from app.intake.warehouse import check_items
 from app.intake.window import check_options
-from app.replanning.basis import DIGITS, Basis, Document, location_of, picked
-from app.replanning.parent import Parent
+from app.replanning.basis import Basis, Parent
+from app.replanning.stockouts import apply_stockout, check_stockout, line_moved_by
 from app.schemas.fields import never_null
 from app.schemas.replan import Replan, Stockout
 from app.schemas.window import Line, Options, Order, Window
 from app.settings import Settings
-from app.warehouses.names import Names
+from app.warehouses.names import Names, filled
 
 
 def check_replan(data: Any, parent: Parent, settings: Settings) -> tuple[Window, Basis]:
     """Return the merged window and its basis, or raise `InvalidInputError`. `parent` is used up."""
     faults, window = Faults(settings), parent.window
     faults.read_aisles_by(Labels(window.layout))
-    entries = data["add_orders"] if type(data) is dict and isinstance(data.get("add_orders"), list) else None
-    request = validate(Replan, data if entries is None else data | {"add_orders": []}, (), faults)
+    require_object(Replan, data, faults)
+    request, lists = validate_without_lists(Replan, data, {"add_orders": list}, faults)
     faults.raise_any()
     assert request is not None
     request.at_s = math.ceil(round(1000 * request.at_s, 3)) / 1000  # Plans are in whole milliseconds.
@@ -41,7 +40,7 @@ def check_replan(data: Any, parent: Parent, settings: Settings) -> tuple[Window,
     _set_agvs(request.unavailable_agvs, window, basis, faults)
 
     events = _Events(window, basis, _catalogue(parent, faults), faults)
-    events.add(entries or [])
+    events.add(lists.get("add_orders", []))
     events.run_out(request.stockouts)
     events.cancel(request.cancel_order_ids)
     faults.raise_any()
@@ -94,9 +93,9 @@ def _catalogue(parent: Parent, faults: Faults) -> Catalogue:
     return Catalogue(
         layout=window.layout,
         fleet=window.fleet,
-        bins=[names for names in bins if names.entries],
+        bins=filled(*bins),
         pattern=check_pattern(window.bin_pattern, Labels(window.layout), faults),
-        items=[names for names in items if names.entries],
+        items=filled(*items),
         sets_unknown_aside=window.options.unknown_bins == "unassign",
     )
 
@@ -140,86 +139,25 @@ class _Events:
 
     def run_out(self, stockouts: list[Stockout]) -> None:
         """The moved units are added last, so that no stock-out takes those of another in the same request."""
-        for demand in [self._take(("stockouts", index), stockout) for index, stockout in enumerate(stockouts)]:
-            if demand:
-                self._basis.add_demand(*demand)
+        moved = []
+        for index, stockout in enumerate(stockouts):
+            path = ("stockouts", index)
+            order = self._order_at((*path, "order_id"), stockout.order_id)
+            started = self._started.get(stockout.order_id, [])
+            if order and (found := check_stockout(stockout, order, started, self._basis, path, self._faults)):
+                moved += apply_stockout(found, self._basis, self._line_at_new_place(path, order, stockout))
+        for demand in moved:
+            self._basis.add_demand(*demand)
 
-    def _take(self, path: Path, stockout: Stockout) -> tuple[str, int, float, str | None, Document | None] | None:
-        key, number = stockout.order_id, stockout.line
-        order = self._order_at((*path, "order_id"), key)
-        if order is None:
-            return None
-        if number >= len(order.lines):
-            self._faults.add((*path, "line"), f"is {number}, and the order has {len(order.lines)} lines, from 0.", key)
-            return None
-        demands = [demand for demand in self._basis.open.get(key, ()) if demand["line"] == number]
-        picks = [pick for pick in self._started.get(key, ()) if pick["line"] == number]
-        if stockout.batch_id is not None:
-            failed = [
-                pick for batch in self._basis.started if batch["id"] == stockout.batch_id for pick in batch["picks"]
-            ]
-            demands, picks = [], [pick for pick in failed if (pick["order_id"], pick["line"]) == (key, number)]
-            if not picks:
-                self._faults.add(
-                    (*path, "batch_id"), f"is {stockout.batch_id}, which is no started batch with this line.", key
-                )
-                return None
-        left = round(sum(demand["quantity"] for demand in demands) + sum(map(picked, picks)), DIGITS)
-        missing = left if stockout.quantity is None else stockout.quantity
-        if not 0 < round(missing, DIGITS) <= left:
-            self._faults.add((*path, "quantity"), f"is {missing:.15g}, and the line has {left:.15g} to pick.", key)
-            return None
-        _take_away(missing, demands, picks)
-        subject = {"order_id": key, "line": number}
+    def _line_at_new_place(self, path: Path, order: Order, stockout: Stockout) -> Line | None:
         if stockout.bin is None and stockout.location is None:
-            self._basis.short.append(subject | {"sku": order.lines[number].sku, "quantity": missing})
-            self._basis.note("line_short", f"{missing:.15g} of its units are short.", **subject)
             return None
-        moved = self._moved_line(path, order, stockout)
-        self._basis.note("line_moved", f"{missing:.15g} of its units are picked elsewhere.", **subject)
-        if missing == order.lines[number].quantity and not picks:
-            order.lines[number] = moved
-        return key, number, missing, moved.bin, location_of(moved)
-
-    def _moved_line(self, path: Path, order: Order, stockout: Stockout) -> Line:
-        old = order.lines[stockout.line]
-        if (
-            old.unit_volume is None
-            and not old.location
-            and (code := read_code(old.bin or ""))
-            and code.unit_volume is not None
-        ):
-            old.unit_volume = code.unit_volume
-        kept = old.model_dump(exclude_unset=True, exclude={"bin", "location"})
-        line = Line.model_construct(
-            **kept, **{name: getattr(stockout, name) for name in ("bin", "location") if getattr(stockout, name)}
-        )
-        for place, wording in self._strictly_complete(line):
+        line = line_moved_by(stockout, order.lines[stockout.line])
+        for place, wording in replace(self.catalogue, sets_unknown_aside=False).complete(line):
             self._faults.add((*path, *place), wording, order.id)
-        if stock := stock_of(line):
-            # A line that was set aside for its bin may only now have come by its load.
-            for name in ("unit_volume", "unit_weight"):
-                if getattr(old, name) is None and getattr(stock, name) is not None:
-                    setattr(old, name, getattr(stock, name))
         return line
-
-    def _strictly_complete(self, line: Line) -> Iterator[tuple[Path, str]]:
-        return replace(self.catalogue, sets_unknown_aside=False).complete(line)
 
     def _order_at(self, path: Path, key: str) -> Order | None:
         if key not in self._orders:
             self._faults.add(path, f"is {quote(key)}, and the window has no such order.")
         return self._orders.get(key)
-
-
-def _take_away(missing: float, demands: list[Document], picks: list[Document]) -> None:
-    """An empty bin fails the picks that are still to come first, and then the latest one that was made."""
-    for demand in demands:
-        taken = min(missing, demand["quantity"])
-        demand["quantity"], missing = round(demand["quantity"] - taken, DIGITS), round(missing - taken, DIGITS)
-    for pick in picks:
-        if (taken := min(missing, picked(pick))) > 0:
-            pick["short_quantity"], missing = (
-                round(pick.get("short_quantity", 0) + taken, DIGITS),
-                round(missing - taken, DIGITS),
-            )

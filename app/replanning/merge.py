@@ -3,15 +3,17 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import solver
-from app.intake.places import read_code
+from app.floors.places import read_code
 from app.planning.clock import Clock
 from app.planning.plan import solve_to_document
 from app.planning.problem import to_problem
-from app.replanning.basis import Basis, Document, demand_key
+from app.replanning.basis import Basis, demand_key
+from app.schemas.plan import Document
 from app.schemas.window import Line, Location, Window
+from solver.reporting.lateness import done_times, late_orders
 
 # Times are rounded to milliseconds, so a schedule that is run again drifts by about that.
 SAME_S = 0.01
@@ -133,7 +135,7 @@ def _give_ids(batches: list[Document], basis: Basis) -> Iterator[Document]:
 
 
 def _done_times(batches: list[Document]) -> dict[str, float]:
-    return {key: batch["end_s"] for batch in sorted(batches, key=lambda b: b["end_s"]) for key in batch["order_ids"]}
+    return done_times((batch["end_s"], batch["order_ids"]) for batch in batches)
 
 
 def _count_the_started(plan: Document, started: list[Document], window: Window) -> None:
@@ -156,12 +158,7 @@ def _count_the_started(plan: Document, started: list[Document], window: Window) 
 
 
 def _list_the_late(plan: Document, window: Window, clock: Clock, cancelled: set[str]) -> None:
-    done_s = _done_times(plan["batches"])
-    plan["late"] = [
-        {"order_id": order.id, "lateness_s": seconds}
-        for order in window.orders
-        if order.due_at and order.id in done_s and order.id not in cancelled
-        if (seconds := round(done_s[order.id] - clock.seconds(order.due_at), 3)) > 0
-    ]
+    due_s = {o.id: clock.seconds(o.due_at) for o in window.orders if o.due_at and o.id not in cancelled}
+    plan["late"] = [asdict(entry) for entry in late_orders(due_s, _done_times(plan["batches"]))]
     plan["summary"]["late_orders"] = len(plan["late"])
     plan["summary"]["lateness_s"] = round(math.fsum(entry["lateness_s"] for entry in plan["late"]), 3)

@@ -1,11 +1,14 @@
 """The plan. These models describe the document that `app.planning` writes; a test holds the two together."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
 from app.schemas.window import Algorithm, Side
+
+# A plan, or a part of one, as plain values: models would be slow and large.
+Document = dict[str, Any]
 
 
 class Point(BaseModel):

@@ -30,3 +30,7 @@ class Names(Generic[Entry]):
     def nearest(self, name: str) -> str | None:
         found = process.extractOne(_fold(name), self._by_fold.keys(), scorer=OSA.distance)
         return found and self._by_fold[found[0]][0]
+
+
+def filled(*lists: Names[Entry] | None) -> list[Names[Entry]]:
+    return [names for names in lists if names and names.entries]

@@ -13,7 +13,7 @@ from sqlalchemy import Engine, Row, delete, select, update
 from app.db.engine import upsert
 from app.db.tables import Now, warehouses
 from app.errors import ConflictError, NotFoundError
-from app.intake.places import Place
+from app.floors.places import Place
 from app.schemas.warehouse import WarehouseHead, WarehousePage, WarehouseSummary
 from app.warehouses.names import Names
 from app.warehouses.warehouse import ItemFacts, Warehouse, as_json

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from app.intake.labels import Labels
-from app.intake.places import Place
+from app.floors.labels import Labels
+from app.floors.places import Place
 from app.schemas.warehouse import WarehouseHead
 from app.warehouses.names import Names
 

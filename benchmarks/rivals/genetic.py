@@ -14,8 +14,8 @@ from benchmarks.harness import lengths_m
 from solver.core.arrays import Floats, Ints, Keys, Ragged, from_labels, take
 from solver.core.jit import hot, kernel
 from solver.core.rng import below, new_stream, shuffle
-from solver.floors.racks.geometry import DEPOT, Grid, distance_matrix
-from solver.floors.racks.router import Router, stops_of
+from solver.floors.interface import DEPOT, Metric
+from solver.floors.tours import distance_matrix, stops_of
 from solver.instance.instance import Instance
 from solver.instance.loads import fits, load_of, plus, set_load
 
@@ -23,11 +23,11 @@ POPULATION, NESTED_POPULATION = 100, 30
 INNER_POPULATION, INNER_GENERATIONS = 16, 40
 
 
-def genetic(instance: Instance, router: Router, seconds: float) -> float:
-    return _evolve(instance, POPULATION, lambda batches: lengths_m(router, batches), seconds)
+def genetic(instance: Instance, seconds: float) -> float:
+    return _evolve(instance, POPULATION, lambda batches: lengths_m(instance, batches), seconds)
 
 
-def nested_genetic(instance: Instance, router: Router, seconds: float) -> float:
+def nested_genetic(instance: Instance, seconds: float) -> float:
     known: dict[int, float] = {}
     order_keys, stream = np.random.default_rng(0).integers(2**63, size=len(instance.orders)), new_stream(1, 1)
 
@@ -36,7 +36,7 @@ def nested_genetic(instance: Instance, router: Router, seconds: float) -> float:
         new = {key: row for row, key in enumerate(keys) if key not in known}
         if new:
             stops = stops_of(instance.stops, take(batches, np.array(list(new.values()))))
-            known.update(zip(new, _route_genetically(instance.grid, stops, stream).tolist(), strict=True))
+            known.update(zip(new, _route_genetically(instance.floor.metric, stops, stream).tolist(), strict=True))
         return np.array([known[key] for key in keys])
 
     return _evolve(instance, NESTED_POPULATION, lengths, seconds)
@@ -102,10 +102,10 @@ def _next_generation(population: Ints, fitness: Floats, stream: Keys) -> Ints:
 
 
 @kernel
-def _route_genetically(grid: Grid, stops: Ragged, stream: Keys) -> Floats:
+def _route_genetically(metric: Metric, stops: Ragged, stream: Keys) -> Floats:
     lengths, fitness = np.empty(len(stops.start) - 1), np.empty(INNER_POPULATION)
     for row in range(len(lengths)):
-        matrix = distance_matrix(grid, np.append(stops.items[stops.start[row] : stops.start[row + 1]], DEPOT))
+        matrix = distance_matrix(metric, np.append(stops.items[stops.start[row] : stops.start[row + 1]], DEPOT))
         population = _nearest_neighbour_tours(matrix, stream)
         for _ in range(INNER_GENERATIONS):
             for individual, tour in enumerate(population):

@@ -11,7 +11,6 @@ import numpy as np
 
 from benchmarks.harness import lengths_m
 from solver.core.arrays import Ragged, from_sizes, join, row_count
-from solver.floors.racks.router import Router
 from solver.instance.instance import Instance
 
 MOST_BATCHES = 200_000
@@ -22,7 +21,7 @@ class Answer(NamedTuple):
     proven: bool
 
 
-def milp(instance: Instance, router: Router, seconds: float) -> Answer | None:
+def milp(instance: Instance, seconds: float) -> Answer | None:
     """Return None where the model is too large to build, or HiGHS finds no plan in time."""
     deadline, batches = perf_counter() + seconds, _every_batch(instance)
     if batches is None:
@@ -32,7 +31,7 @@ def milp(instance: Instance, router: Router, seconds: float) -> Answer | None:
     model.silent()
     model.addRows(orders, np.ones(orders), np.full(orders, np.inf), 0, nothing, nothing, np.zeros(0))
     entries = len(batches.items), batches.start[:-1].astype(np.int32), batches.items.astype(np.int32)
-    model.addCols(count, lengths_m(router, batches), np.zeros(count), np.ones(count), *entries, np.ones(entries[0]))
+    model.addCols(count, lengths_m(instance, batches), np.zeros(count), np.ones(count), *entries, np.ones(entries[0]))
     model.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
     # Presolve alone would take longer than the limit.
     options = {"threads": 1, "presolve": "off", "mip_rel_gap": 0.0, "time_limit": max(0.0, deadline - perf_counter())}

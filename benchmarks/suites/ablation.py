@@ -1,27 +1,26 @@
 """The search with one part switched off at a time."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
+from dataclasses import replace
 from statistics import fmean
-from typing import Any
-from unittest.mock import patch
 
 from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, measure, note, percent
 from benchmarks.public import Window, best_known, read_instance
-from solver.search.restart import Restart
+from solver.search.parameters import DecompositionParameters, MultiStartParameters, SearchParameters
 
-# The constants under `solver.search` that each variant replaces.
-Variant = dict[str, Any]
-SMALL: dict[str, Variant] = {
-    "no set partitioning": {"small.WAYS": (Restart.anneal_whole,)},
-    "no overflow at a price": {"rework.FEASIBLE_SHARE": 1 - 1e-9, "rework.FIRST_OVERFLOW_PRICE": 1e20},
-    "no start with a batch fewer": {"rework.SQUEEZE_SHARE": 0},
-    "a route cache of 256 entries": {"annealer.CACHE_ENTRIES": 256},
+WHOLE = SearchParameters()
+SMALL = {
+    "no set partitioning": replace(WHOLE, multi_start=MultiStartParameters(most_orders_for_diving=0)),
+    "no overflow at a price": replace(
+        WHOLE, multi_start=MultiStartParameters(feasible_share=1 - 1e-9, first_overflow_price=1e20)
+    ),
+    "no start with a batch fewer": replace(WHOLE, multi_start=MultiStartParameters(squeeze_share=0)),
+    "a route cache of 256 entries": replace(WHOLE, cache_entries=256),
 }
-LARGE: dict[str, Variant] = {
-    "partners drawn blindly": {"large.SCAN_REACH": 0},
-    "no moves that lengthen the plan": {"large.HOT": 1e-9, "large.COLD": 1e-9},
+LARGE = {
+    "partners drawn blindly": replace(WHOLE, scan_reach=0),
+    "no moves that lengthen the plan": replace(WHOLE, decomposition=DecompositionParameters(hot=1e-9, cold=1e-9)),
 }
 
 
@@ -40,18 +39,19 @@ def run(config: Config) -> Iterator[Table]:
     yield Table("ablation", ("windows", "change", "distance, on average", "in the worst window"), rows)
 
 
-def _distances(windows: list[Window], variant: Variant, limit: float, cores: int = 2, seed: int = 0) -> list[float]:
-    with ExitStack() as patches:
-        for name, value in variant.items():
-            patches.enter_context(patch(f"solver.search.{name}", value))
-        return [measure(window, cores, time_limit_s=limit, seed=seed).summary.distance_m for window in windows]
+def _distances(
+    windows: list[Window], variant: SearchParameters, limit: float, cores: int = 2, seed: int = 0
+) -> list[float]:
+    return [measure(window, cores, variant, time_limit_s=limit, seed=seed).summary.distance_m for window in windows]
 
 
-def _compare(name: str, windows: list[Window], variants: dict[str, Variant], limit: float) -> Iterator[tuple[str, ...]]:
-    whole = _distances(windows, {}, limit)
+def _compare(
+    name: str, windows: list[Window], variants: dict[str, SearchParameters], limit: float
+) -> Iterator[tuple[str, ...]]:
+    whole = _distances(windows, WHOLE, limit)
     found = {
-        "none, but another seed": _distances(windows, {}, limit, seed=1),
-        "one thread in place of two": _distances(windows, {}, limit, cores=1),
+        "none, but another seed": _distances(windows, WHOLE, limit, seed=1),
+        "one thread in place of two": _distances(windows, WHOLE, limit, cores=1),
     } | {change: _distances(windows, variant, limit) for change, variant in variants.items()}
     note(f"{name}: {whole}, {found}")
     for change, distances in found.items():

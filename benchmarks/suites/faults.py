@@ -17,8 +17,8 @@ import psutil
 from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, note
 from benchmarks.public import Window
-from tests.support.checker import check_plan
-from tests.support.site import Site
+from testkit.checker import check_plan
+from testkit.site import Site
 
 SEED = 1
 PATIENCE_S = 300

@@ -13,8 +13,8 @@ from app.intake.warehouse import check_warehouse
 from app.schemas.csv import CsvOptions
 from app.settings import Settings
 from benchmarks.harness import Config, Table, peak_mib
-from tests.support.server import Server
-from tests.support.site import Site
+from testkit.server import Server
+from testkit.site import Site
 
 HEAD = {"layout": {"aisles": 100, "blocks": [400], "levels": 5}, "fleet": {"max_totes": 8}}
 BINS = 200_000

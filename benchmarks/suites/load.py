@@ -14,8 +14,8 @@ import psutil
 
 from benchmarks.generated import generate
 from benchmarks.harness import Config, Table
-from tests.support.server import Server
-from tests.support.site import Site
+from testkit.server import Server
+from testkit.site import Site
 
 LONG_POLLS = 200
 

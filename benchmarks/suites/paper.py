@@ -70,7 +70,7 @@ def _spread(window: Window, seeds: int, limit: float) -> Table:
 
 def _rivals(seeds: Sequence[int], limit: float) -> Table:
     for rival in (genetic, nested_genetic):
-        rival(*prepare(generate(10)), 0.01)  # compiled before any clock starts
+        rival(prepare(generate(10)), 0.01)  # compiled before any clock starts
     rows = []
     for orders in (10, 30, 50, 70, 100):
         windows = [generate(orders, seed) for seed in seeds]
@@ -82,8 +82,8 @@ def _rivals(seeds: Sequence[int], limit: float) -> Table:
             )
             for algorithm in ALGORITHMS.values()
         ]
-        means += [fmean(rival(*ready, limit) for ready in prepared) for rival in (genetic, nested_genetic)]
-        answers = [answer for ready in prepared if (answer := milp(*ready, limit))]
+        means += [fmean(rival(ready, limit) for ready in prepared) for rival in (genetic, nested_genetic)]
+        answers = [answer for ready in prepared if (answer := milp(ready, limit))]
         exact = "no plan"
         if len(answers) == len(windows):
             exact = f"{fmean(a.distance_m for a in answers):,.0f} ({sum(a.proven for a in answers)} proven)"

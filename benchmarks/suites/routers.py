@@ -11,12 +11,11 @@ from pyvrp.stop import MaxIterations
 from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, arrival_order, lengths_m, percent, prepare
 from benchmarks.public import Window, read_instance
-from solver.algorithms.cwdp_bsa_plus import POLISH_KICKS
-from solver.core.arrays import Ragged, cut, join, row_count, to_lists
+from solver.core.arrays import Ragged, cut, join, ragged, row_count, to_lists
 from solver.core.budget import Budget
-from solver.floors.racks.geometry import DEPOT, Grid, distance_matrix, tour_lengths
-from solver.floors.racks.router import stops_of
-from solver.floors.tsp import polish_tours, quick_tours
+from solver.floors.interface import DEPOT, Metric
+from solver.floors.tours import distance_matrix, stops_of
+from solver.floors.tsp import POLISH_KICKS, insertion_tour, polish_tours
 
 Value = TypeVar("Value")
 PYVRP_ITERATIONS = (20, 200)
@@ -42,33 +41,33 @@ def _timed(action: Callable[[], Value]) -> tuple[Value, float]:
 
 
 def _compare(window: Window, count: int) -> Iterator[tuple[str, str, str]]:
-    instance, router = prepare(window)
+    instance = prepare(window)
     batches = cut(arrival_order(instance), 0, count)
     many, stops = join([batches] * 400), stops_of(instance.stops, batches)
     many_stops = stops_of(instance.stops, many)
 
     def polished() -> np.ndarray:
-        tours = quick_tours(instance.grid, stops)
-        polish_tours(instance.grid, tours, POLISH_KICKS, 0)
-        return tour_lengths(instance.grid, tours)
+        tours = ragged([insertion_tour(instance.floor.metric, np.array(row)) for row in to_lists(stops)])
+        polish_tours(instance.floor.metric, tours, POLISH_KICKS, 0)
+        return instance.floor.metres(tours)
 
-    shortest = tour_lengths(instance.grid, router.tours(stops, Budget())).mean()
+    shortest = instance.floor.metres(instance.router.tours(stops, Budget())).mean()
     rivals: dict[str, Callable[[], np.ndarray]] = {
-        "exact, in vector lanes": lambda: lengths_m(router, many),
-        "exact, scalar, with the tour": lambda: tour_lengths(instance.grid, router.tours(many_stops, Budget())),
+        "exact, in vector lanes": lambda: lengths_m(instance, many),
+        "exact, scalar, with the tour": lambda: instance.floor.metres(instance.router.tours(many_stops, Budget())),
         "our heuristic for tall floors": polished,
     }
     for iterations in PYVRP_ITERATIONS:
-        rivals[f"PyVRP, {iterations} iterations"] = lambda n=iterations: _pyvrp(instance.grid, stops, n)  # type: ignore[misc]
+        rivals[f"PyVRP, {iterations} iterations"] = lambda n=iterations: _pyvrp(instance.floor.metric, stops, n)  # type: ignore[misc]
     for name, route in rivals.items():
         lengths, seconds = _timed(route)
         yield name, f"{float(f'{len(lengths) / seconds:.2g}'):,.0f}", percent(lengths.mean() / shortest - 1)
 
 
-def _pyvrp(grid: Grid, stops: Ragged, iterations: int) -> np.ndarray:
+def _pyvrp(metric: Metric, stops: Ragged, iterations: int) -> np.ndarray:
     lengths = np.empty(row_count(stops))
     for row, points in enumerate(to_lists(stops)):
-        millimetres: Any = np.rint(1000 * distance_matrix(grid, np.array([DEPOT, *points]))).astype(np.int64)
+        millimetres: Any = np.rint(1000 * distance_matrix(metric, np.array([DEPOT, *points]))).astype(np.int64)
         data = pyvrp.ProblemData(
             locations=[pyvrp.Location(0, 0) for _ in millimetres],
             clients=[pyvrp.Client(location) for location in range(1, len(millimetres))],

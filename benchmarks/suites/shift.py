@@ -10,9 +10,8 @@ from benchmarks.harness import Config, Table, lengths_m, measure, note, percent,
 from benchmarks.public import Window
 from solver.batching.fcfs import fcfs_batches
 from solver.core.arrays import to_lists
-from tests.support.checker import check_plan
-from tests.support.replans import planned
-from tests.support.windows import STARTS_AT, at
+from testkit.checker import check_plan
+from testkit.offline import STARTS_AT, at, planned
 
 SLACK = 1.1
 
@@ -33,9 +32,9 @@ def run(config: Config) -> Iterator[Table]:
 
 def in_turn(window: Window, sequence: np.ndarray) -> tuple[float, np.ndarray]:
     """Batch the orders in that sequence, each batch on the first free AGV. Return the metres, and each order's end."""
-    instance, router = prepare(window)
+    instance = prepare(window)
     batches = fcfs_batches(instance, sequence)
-    metres, free_at, ends = lengths_m(router, batches), np.zeros(window["fleet"]["agvs"]), np.zeros(len(sequence))
+    metres, free_at, ends = lengths_m(instance, batches), np.zeros(window["fleet"]["agvs"]), np.zeros(len(sequence))
     for members, length in zip(to_lists(batches), metres, strict=True):
         agv = free_at.argmin()
         free_at[agv] += length + instance.times.pick_s[members].sum()

@@ -10,7 +10,8 @@ import numpy as np
 from solver.core.arrays import Floats, Ints, Keys, Ragged
 from solver.core.jit import hot, inline, kernel, signed
 from solver.core.rng import below, new_stream
-from solver.floors.racks.geometry import DEPOT, Grid, distance
+from solver.floors.interface import DEPOT, Metric
+from solver.instance.limits import LIMITS
 from solver.instance.loads import fits, load_of, minus, plus, set_load
 
 # These bound the work of one call. Longer tours are left as they are.
@@ -36,15 +37,15 @@ class Orders(NamedTuple):
 
 
 @kernel
-def collaborate(grid: Grid, orders: Orders, tours: Ragged, seed: int) -> Ragged:
+def collaborate(metric: Metric, orders: Orders, tours: Ragged, seed: int) -> Ragged:
     """Offer each order to the routes that pass it most closely. A tour may come back empty."""
-    routes, rows = _unpack(grid, orders, tours), len(tours.start) - 1
+    routes, rows = _unpack(metric, orders, tours), len(tours.start) - 1
     stream, detours = new_stream(seed, tours.items[0]), np.empty(rows)
     for home in range(rows):
         for visit in routes.visits[home, : routes.size[home]].copy():
             order = visit >> 32
             if _point(visit) == orders.stops.items[orders.stops.start[order]] and _holds(routes, home, order):
-                _offer(grid, orders, routes, home, order, detours, stream)
+                _offer(metric, orders, routes, home, order, detours, stream)
     start, visits = np.zeros(rows + 1, np.int64), np.empty_like(tours.items)
     for route in range(rows):
         start[route + 1] = start[route] + routes.size[route]
@@ -59,10 +60,10 @@ def _point(visit: int) -> int:
 
 
 @kernel
-def _unpack(grid: Grid, orders: Orders, tours: Ragged) -> Routes:
+def _unpack(metric: Metric, orders: Orders, tours: Ragged) -> Routes:
     rows = len(tours.start) + 1
     visits = np.empty((rows, 2 * MOST_VISITS), np.int64)
-    routes = Routes(visits, np.zeros(rows, np.int64), np.zeros(rows), np.zeros((rows, 3), np.int64))
+    routes = Routes(visits, np.zeros(rows, np.int64), np.zeros(rows), np.zeros((rows, LIMITS), np.int64))
     for route in range(rows - 2):
         for visit in tours.items[tours.start[route] : tours.start[route + 1]]:
             order = visit >> 32
@@ -70,7 +71,7 @@ def _unpack(grid: Grid, orders: Orders, tours: Ragged) -> Routes:
             routes.size[route] += 1
             if _point(visit) == orders.stops.items[orders.stops.start[order]]:
                 set_load(routes.load, route, plus(load_of(routes.load, route), load_of(orders.loads, order)))
-        _draft(grid, orders, routes, route, signed(-1), signed(-1), route)
+        _draft(metric, orders, routes, route, signed(-1), signed(-1), route)
     return routes
 
 
@@ -83,12 +84,12 @@ def _holds(routes: Routes, route: int, order: int) -> bool:
 
 
 @inline
-def _cheapest_place(grid: Grid, routes: Routes, route: int, point: int) -> tuple[float, int]:
+def _cheapest_place(metric: Metric, routes: Routes, route: int, point: int) -> tuple[float, int]:
     cheapest, best, previous = np.inf, 0, DEPOT
     for place in range(routes.size[route] + 1):
         following = _point(routes.visits[route, place]) if place < routes.size[route] else DEPOT
         detour = (
-            distance(grid, previous, point) + distance(grid, point, following) - distance(grid, previous, following)
+            metric.distance(previous, point) + metric.distance(point, following) - metric.distance(previous, following)
         )
         if detour < cheapest:
             cheapest, best = detour, place
@@ -97,7 +98,7 @@ def _cheapest_place(grid: Grid, routes: Routes, route: int, point: int) -> tuple
 
 
 @hot
-def _draft(grid: Grid, orders: Orders, routes: Routes, route: int, leaving: int, joining: int, draft: int) -> None:
+def _draft(metric: Metric, orders: Orders, routes: Routes, route: int, leaving: int, joining: int, draft: int) -> None:
     """Write to row `draft` the route without one order and with another. Either may be -1, for none."""
     visits, count = routes.visits[draft], 0
     for visit in routes.visits[route, : routes.size[route]]:
@@ -106,24 +107,26 @@ def _draft(grid: Grid, orders: Orders, routes: Routes, route: int, leaving: int,
     routes.size[draft] = count
     if joining >= 0:
         for point in orders.stops.items[orders.stops.start[joining] : orders.stops.start[joining + 1]]:
-            place = _cheapest_place(grid, routes, draft, point)[1]
+            place = _cheapest_place(metric, routes, draft, point)[1]
             for later in range(routes.size[draft], place, -1):
                 visits[later] = visits[later - 1]
             visits[place] = joining << 32 | point
             routes.size[draft] += 1
     length, previous = 0.0, DEPOT
     for visit in visits[: routes.size[draft]]:
-        length, previous = length + distance(grid, previous, _point(visit)), _point(visit)
-    routes.cost[draft] = length + distance(grid, previous, DEPOT) + orders.trip_charge_m * (previous != DEPOT)
+        length, previous = length + metric.distance(previous, _point(visit)), _point(visit)
+    routes.cost[draft] = length + metric.distance(previous, DEPOT) + orders.trip_charge_m * (previous != DEPOT)
 
 
 @hot
-def _offer(grid: Grid, orders: Orders, routes: Routes, home: int, order: int, detours: Floats, stream: Keys) -> None:
+def _offer(
+    metric: Metric, orders: Orders, routes: Routes, home: int, order: int, detours: Floats, stream: Keys
+) -> None:
     for route in range(len(detours)):
         is_open = routes.size[route] > 0 and orders.groups[routes.visits[route, 0] >> 32] == orders.groups[order]
         detours[route] = 0.0 if is_open and route != home else np.inf
         for point in orders.stops.items[orders.stops.start[order] : orders.stops.start[order + 1]]:
-            detours[route] += _cheapest_place(grid, routes, route, point)[0]
+            detours[route] += _cheapest_place(metric, routes, route, point)[0]
     for _ in range(ROUTES_TRIED):
         host = 0
         for route in range(len(detours)):
@@ -133,12 +136,12 @@ def _offer(grid: Grid, orders: Orders, routes: Routes, home: int, order: int, de
         detours[host] = np.inf
         for attempt in range(EXCHANGES_TRIED + 1):
             partner = routes.visits[host, below(stream, routes.size[host])] >> 32 if attempt else -1
-            if _exchange(grid, orders, routes, home, order, host, partner):
+            if _exchange(metric, orders, routes, home, order, host, partner):
                 return
 
 
 @hot
-def _exchange(grid: Grid, orders: Orders, routes: Routes, home: int, order: int, host: int, partner: int) -> bool:
+def _exchange(metric: Metric, orders: Orders, routes: Routes, home: int, order: int, host: int, partner: int) -> bool:
     """Move the order to the host, and its partner (or -1) the other way, if that fits and gains."""
     moved = load_of(orders.loads, order)
     moved = minus(moved, load_of(orders.loads, partner)) if partner >= 0 else moved
@@ -146,8 +149,8 @@ def _exchange(grid: Grid, orders: Orders, routes: Routes, home: int, order: int,
     if not (fits(home_load, orders.capacity) and fits(host_load, orders.capacity)):
         return False
     draft = len(routes.size) - 2
-    _draft(grid, orders, routes, home, order, partner, draft)
-    _draft(grid, orders, routes, host, partner, order, draft + 1)
+    _draft(metric, orders, routes, home, order, partner, draft)
+    _draft(metric, orders, routes, host, partner, order, draft + 1)
     gain = routes.cost[home] + routes.cost[host] - routes.cost[draft] - routes.cost[draft + 1]
     if gain < GAIN_M or max(routes.size[draft], routes.size[draft + 1]) > MOST_VISITS:
         return False

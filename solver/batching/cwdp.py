@@ -7,8 +7,8 @@ from solver.batching.knapsack import knapsack
 from solver.core.arrays import Floats, Ints, Ragged, from_labels, from_sizes, join, row_count
 from solver.core.budget import Budget
 from solver.core.jit import kernel, signed
-from solver.floors.racks.router import Router
 from solver.instance.instance import Instance
+from solver.instance.limits import LIMITS
 from solver.instance.loads import fits, load_of, plus, set_load
 
 # Savings are computed for all pairs among this many neighbouring orders, so the work grows linearly.
@@ -16,14 +16,14 @@ CIRCLE_ORDERS = 160
 KNAPSACK_STATES = 128
 
 
-def cwdp_batches(instance: Instance, router: Router, budget: Budget, ranked: Ints | None = None) -> Ragged:
+def cwdp_batches(instance: Instance, budget: Budget, ranked: Ints | None = None) -> Ragged:
     """Batch the `ranked` orders, by default all by nearness. What the budget leaves undone is batched in that order."""
-    ranked = instance.by_group(router.by_nearness) if ranked is None else ranked
+    ranked = instance.by_group(instance.router.by_nearness) if ranked is None else ranked
     waiting = ranked if len(ranked) > CIRCLE_ORDERS else np.sort(ranked)
     parts = []
     while len(waiting):
         circle = waiting[:CIRCLE_ORDERS]
-        savings = _savings(circle, instance, router, budget)
+        savings = _savings(circle, instance, budget)
         if savings is None:
             break
         pairs = np.argsort(-np.triu(savings + 1, 1), axis=None, kind="stable")[: len(circle) * (len(circle) - 1) // 2]
@@ -41,15 +41,15 @@ def cwdp_batches(instance: Instance, router: Router, budget: Budget, ranked: Int
     return join([done, fcfs_batches(instance, ranked[~np.isin(ranked, done.items)])])
 
 
-def _savings(circle: Ints, instance: Instance, router: Router, budget: Budget) -> Floats | None:
+def _savings(circle: Ints, instance: Instance, budget: Budget) -> Floats | None:
     """Return L(i) + L(j) - L(i and j) in metres, plus the trip that the pair saves."""
     first, second = np.triu_indices(len(circle))
     pairs = from_sizes(np.full(len(first), 2), np.column_stack((circle[first], circle[second])).ravel())
-    lengths = router.lengths(pairs, budget) if row_count(pairs) > 1 else np.zeros(1, np.int64)
+    lengths = instance.router.lengths(pairs, budget) if row_count(pairs) > 1 else np.zeros(1, np.int64)
     if lengths is None:
         return None
     together = np.empty((len(circle), len(circle)))
-    together[first, second] = together[second, first] = lengths / router.scale
+    together[first, second] = together[second, first] = lengths / instance.router.scale
     alone = together.diagonal()
     savings: Floats = np.maximum(0, alone[:, None] + alone - together) + instance.trip_charge_m
     return savings
@@ -60,7 +60,7 @@ def _open_and_fill(savings: Floats, pairs: Ints, loads: Ints, groups: Ints, capa
     """Return each order's batch. `pairs` holds the places in `savings`, the largest saving first."""
     count = len(savings)
     labels, batches = np.full(count, -1, np.int64), 0
-    candidates, values, sizes = np.empty(count, np.int64), np.empty(count), np.empty((count, 3), np.int64)
+    candidates, values, sizes = np.empty(count, np.int64), np.empty(count), np.empty((count, LIMITS), np.int64)
     for pair in pairs:
         a, b = divmod(pair, count)
         opened = plus(load_of(loads, a), load_of(loads, b))
@@ -75,7 +75,7 @@ def _open_and_fill(savings: Floats, pairs: Ints, loads: Ints, groups: Ints, capa
                 set_load(sizes, found, load_of(loads, order))
                 found += 1
         room = capacity.copy()
-        for limit in range(3):
+        for limit in range(LIMITS):
             room[limit] -= opened[limit]
         for index, taken in enumerate(knapsack(values[:found], sizes[:found], room, signed(KNAPSACK_STATES))):
             if taken:

@@ -1,4 +1,4 @@
-"""The 0-1 knapsack under all three limits, by a dynamic program whose stages are the items.
+"""The 0-1 knapsack under all limits, by a dynamic program whose stages are the items.
 
 Loads are too fine for a table, so each stage keeps a list of states sorted by load (Nemhauser and
 Ullmann, 1969). The result is optimal unless a list outgrows `most_states` and has to be thinned.
@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.core.arrays import Flags, Floats, Ints
 from solver.core.jit import hot, kernel, signed
+from solver.instance.limits import LIMITS
 from solver.instance.loads import fits, load_of, plus, set_load
 
 
@@ -41,7 +42,7 @@ def knapsack(values: Floats, loads: Ints, capacity: Ints, most_states: int) -> F
 
 @kernel
 def _room_for(states: int) -> States:
-    return States(np.zeros((states, 3), np.int64), np.zeros(states), np.zeros(states, np.int64))
+    return States(np.zeros((states, LIMITS), np.int64), np.zeros(states), np.zeros(states, np.int64))
 
 
 @hot

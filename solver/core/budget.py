@@ -64,3 +64,15 @@ class Budget:
             took = perf_counter() - began
             size = size * 2 if took < SLICE_S / 2 else max(smallest, size // 2) if took > 2 * SLICE_S else size
             first = end
+
+    def with_grace(self, seconds: float) -> "Budget":
+        """Return a budget that ends that long after it has first seen this one expired."""
+        ends_at = math.inf
+
+        def stop() -> bool:
+            nonlocal ends_at
+            if ends_at == math.inf and self.expired:
+                ends_at = perf_counter() + seconds
+            return perf_counter() > ends_at
+
+        return Budget(stop=stop)

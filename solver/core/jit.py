@@ -1,17 +1,17 @@
-"""The decorators that compile kernels, and the cache that keeps them between runs."""
+"""The decorators that compile kernels."""
 
-import hashlib
-import os
-import re
 from collections.abc import Callable
-from functools import cache
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from platformdirs import user_cache_path
+from numba.extending import overload_method
 
+from solver.core.kernel_cache import cache_folder
+
+Class = TypeVar("Class", bound=type)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts for kernels. `signed` also keeps Numba from compiling a callee once more for a literal argument, and
@@ -19,8 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 
-_SOURCE_ROOT = Path(__file__).parent.parent
-_OWN_IMPORT = re.compile(r"^from (\w[\w.]*) import", re.MULTILINE)
+_COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINED = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -35,37 +35,33 @@ def hot(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """As `hot`, and always inlined: a call would copy every field of its named tuples. Not for Python callers."""
-    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    return _compile(function, **_INLINED)
+
+
+def interface(protocol: Class) -> Class:
+    """Let kernels call the protocol's methods on any named tuple that has them. They are compiled as by `inline`.
+
+    A kernel is compiled anew for each class that it meets, and holds the code of that class alone.
+    """
+    for name, declared in vars(protocol).items():
+        if not name.startswith("_"):
+            _dispatch_by_class(declared)
+    return protocol
+
+
+def _dispatch_by_class(declared: Callable[..., Any]) -> None:
+    @overload_method(numba.types.BaseNamedTuple, declared.__name__, strict=False, jit_options=_COMMON | _INLINED)
+    @wraps(declared)
+    def choose(self: Any, *arguments: Any) -> Any:
+        return getattr(self.instance_class, declared.__name__, None)
 
 
 def _compile(function: Function, **flags: bool) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **flags)(function)
-    if root := _cache_root():
-        # Numba misses changes in a callee's file, so the folder is named after every source that the kernel sees.
-        shared_folder = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / _digest(Path(function.__code__.co_filename)))
+    compiled = numba.njit(**_COMMON, **flags)(function)
+    if folder := cache_folder(Path(function.__code__.co_filename)):
+        shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = shared_folder
     return compiled
-
-
-@cache
-def _cache_root() -> Path | None:
-    """Return a writable folder, or None: the kernels are then compiled anew in each process."""
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("pickwave"))
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return root if os.access(root, os.W_OK) else None
-
-
-@cache
-def _digest(source: Path) -> str:
-    """Hash a source file and, through their digests, the project's modules that it imports."""
-    text = source.read_text(encoding="utf-8")
-    imported = (_SOURCE_ROOT / f"{module.replace('.', '/')}.py" for module in _OWN_IMPORT.findall(text))
-    parts = [text, *(_digest(path) for path in imported if path.is_file())]
-    return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]

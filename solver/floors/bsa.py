@@ -9,7 +9,8 @@ import numpy as np
 from solver.core.arrays import Floats, Ints, Keys, Ragged
 from solver.core.jit import hot, kernel
 from solver.core.rng import below, new_stream, normal, shuffle, uniform
-from solver.floors.racks.geometry import DEPOT, Grid, distance_matrix
+from solver.floors.interface import DEPOT, Metric
+from solver.floors.tours import distance_matrix
 
 POPULATION = 20
 AMPLITUDE = 3.0  # Civicioglu's scale for the mutation's normal factor
@@ -19,7 +20,7 @@ MOST_STOPS = 400
 
 
 @kernel
-def bsa_tours(grid: Grid, tours: Ragged, generations: int, seed: int) -> None:
+def bsa_tours(metric: Metric, tours: Ragged, generations: int, seed: int) -> None:
     """Replace each tour, in place, by the best that a search from it finds. No tour gets longer."""
     for row in range(len(tours.start) - 1):
         tour = tours.items[tours.start[row] : tours.start[row + 1]]
@@ -27,7 +28,7 @@ def bsa_tours(grid: Grid, tours: Ragged, generations: int, seed: int) -> None:
             points = np.full(len(tour) + 1, DEPOT, np.int64)
             for index in range(len(tour)):
                 points[index] = tour[index]
-            order = _search(distance_matrix(grid, points), generations, new_stream(seed, tour[0]))
+            order = _search(distance_matrix(metric, points), generations, new_stream(seed, tour[0]))
             for index in range(len(tour)):
                 tour[index] = points[order[index]]
 

@@ -1,29 +1,28 @@
-"""Good tours on floors with too many blocks for the exact router.
+"""Good tours from distances alone.
 
 A quick tour is farthest insertion and 2-opt. Polishing adds Or-opt moves and random kicks. Both work on a
-distance matrix, so a long tour starts as an S-shape and is improved a stretch at a time.
+distance matrix, so a long tour is improved a stretch at a time.
 """
 
 import numpy as np
 
 from solver.core.arrays import Floats, Ints, Keys, Ragged
-from solver.core.jit import hot, kernel, signed
+from solver.core.jit import hot, kernel
 from solver.core.rng import below, new_stream
-from solver.floors.racks.geometry import DEPOT, Grid, distance_matrix
-from solver.floors.racks.s_shape import s_shape_order
+from solver.floors.interface import DEPOT, Metric
+from solver.floors.tours import copy_items, distance_matrix
 
 STRETCH = 128
+POLISH_KICKS = 100
 LONGEST_MOVED_RUN = 3
 GAIN_M = 1e-7  # less is rounding noise
 
 
 @kernel
-def quick_tour(grid: Grid, stops: Ints) -> Ints:
-    """Return the sorted stops in a good order."""
-    if len(stops) > STRETCH:
-        return _improve_stretches(grid, s_shape_order(grid, stops), signed(0), new_stream(len(stops), len(stops)))
+def insertion_tour(metric: Metric, stops: Ints) -> Ints:
+    """Return up to `STRETCH` stops in a good order."""
     points = _between_depots(stops)
-    matrix = distance_matrix(grid, points)
+    matrix = distance_matrix(metric, points)
     order = _farthest_insertion(matrix)
     while _two_opt(matrix, order):
         pass
@@ -31,49 +30,34 @@ def quick_tour(grid: Grid, stops: Ints) -> Ints:
 
 
 @kernel
-def quick_tours(grid: Grid, stops: Ragged) -> Ragged:
-    tours = np.empty_like(stops.items)
-    for row in range(len(stops.start) - 1):
-        first, end = stops.start[row], stops.start[row + 1]
-        _copy(quick_tour(grid, stops.items[first:end]), tours[first:end])
-    return Ragged(stops.start, tours)
-
-
-@kernel
-def polish_tours(grid: Grid, tours: Ragged, kicks: int, seed: int) -> None:
+def polish_tours(metric: Metric, tours: Ragged, kicks: int, seed: int) -> None:
     """Shorten each tour in place. A tour's result does not depend on the others."""
     for row in range(len(tours.start) - 1):
         tour = tours.items[tours.start[row] : tours.start[row + 1]]
         # A long tour shares the kicks among its stretches, so that no one call runs for long.
         shared_kicks = max(1, kicks * STRETCH // (4 * len(tour))) if len(tour) > STRETCH else kicks
-        _copy(_improve_stretches(grid, tour, shared_kicks, new_stream(seed, tour[0])), tour)
-
-
-@hot
-def _copy(source: Ints, target: Ints) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
+        copy_items(improve_stretches(metric, tour, shared_kicks, new_stream(seed, tour[0])), tour)
 
 
 @kernel
 def _between_depots(tour: Ints) -> Ints:
     points = np.full(len(tour) + 2, DEPOT, np.int64)
-    _copy(tour, points[1:-1])
+    copy_items(tour, points[1:-1])
     return points
 
 
 @kernel
-def _improve_stretches(grid: Grid, tour: Ints, kicks: int, stream: Keys) -> Ints:
+def improve_stretches(metric: Metric, tour: Ints, kicks: int, stream: Keys) -> Ints:
     """Improve stretches that overlap by half, each between its two fixed ends. No kicks means 2-opt alone."""
     points = _between_depots(tour)
     for first in range(0, max(1, len(tour) - STRETCH // 2), STRETCH // 2):
         stretch = points[first : first + STRETCH + 2]
-        matrix, order = distance_matrix(grid, stretch), np.arange(len(stretch))
+        matrix, order = distance_matrix(metric, stretch), np.arange(len(stretch))
         while _two_opt(matrix, order):
             pass
         if kicks:
             _kick_and_descend(matrix, order, kicks, stream)
-        _copy(stretch[order], stretch)
+        copy_items(stretch[order], stretch)
     return points[1:-1]
 
 
@@ -168,7 +152,7 @@ def _descend(matrix: Floats, order: Ints) -> float:
 def _kick_and_descend(matrix: Floats, order: Ints, kicks: int, stream: Keys) -> None:
     shortest, trial = _descend(matrix, order), order.copy()
     for _ in range(kicks if len(order) > 5 else 0):
-        _copy(order, trial)
+        copy_items(order, trial)
         middle = 2 + below(stream, len(order) - 3)
         _exchange_runs(
             trial, 1 + below(stream, middle - 1), middle, middle + 1 + below(stream, len(order) - 1 - middle)
@@ -176,4 +160,4 @@ def _kick_and_descend(matrix: Floats, order: Ints, kicks: int, stream: Keys) -> 
         length = _descend(matrix, trial)
         if length <= shortest:
             shortest = length
-            _copy(trial, order)
+            copy_items(trial, order)

@@ -2,18 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from solver.core.arrays import Flags, Floats, Ints, Ragged, distinct, from_sizes
-from solver.floors.racks.geometry import Grid, build_grid, slot_points
-from solver.instance import pick_table as parts
+from solver.core.arrays import Flags, Floats, Ints, Keys, Ragged, distinct, from_sizes
+from solver.floors.factory import build_floor
+from solver.floors.interface import Floor, Router
+from solver.instance.limits import LIMITS, amounts_of, load_units
 from solver.instance.order_times import OrderTimes, build_order_times
+from solver.instance.pick_table import build_pick_table, pick_locations
 from solver.model.plan import Unassigned
 from solver.model.problem import Order, Problem
 
+# It outweighs any route, and keeps sums from overflowing.
+HIGHEST_TRIP_CHARGE = 1 << 40
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(frozen=True)
 class Instance:
     """Orders are numbered from 0, in the order of arrival, and so are their picks.
 
@@ -21,15 +27,15 @@ class Instance:
     """
 
     problem: Problem
-    grid: Grid
+    floor: Floor
     orders: Sequence[Order]
     unassigned: Sequence[Unassigned]
-    picks: Ragged  # by order: its picks' points
+    picks: Ragged  # by order: its picks' stops
     pick_line: Ints
     pick_quantity: Floats
     pick_duration: Floats
     pick_rank: Ints  # sorts the picks at one stop
-    stops: Ragged  # by order: its distinct points, sorted
+    stops: Ragged  # by order: its distinct stops, sorted
     amounts: Floats  # by order and limit, in the user's units
     loads: Ints  # the same in whole units, and 0 where there is no limit
     capacity: Ints
@@ -37,18 +43,37 @@ class Instance:
     times: OrderTimes
     previous_batch: Ints  # by order, or -1
 
+    @cached_property
+    def router(self) -> Router:
+        return self.floor.router(self.stops)
+
+    @cached_property
+    def order_keys(self) -> Keys:
+        """Random numbers. The XOR of its orders' keys stands for a batch."""
+        return np.random.default_rng(0).integers(1, 2**64, len(self.orders), np.uint64)
+
     @property
     def trip_charge_m(self) -> float:
         """A batch's time at the depot, as the distance that takes as long."""
         return self.problem.fleet.depot_time_s * self.problem.fleet.speed_m_s
 
     @property
+    def trip_charge(self) -> int:
+        """The same in the router's units."""
+        return min(round(self.trip_charge_m * self.router.scale), HIGHEST_TRIP_CHARGE)
+
+    @property
     def has_split_orders(self) -> bool:
         return bool(self.times.whole[-1] + 1 < len(self.orders))
 
+    def total_time_s(self, distance_m: float, batches: int) -> float:
+        """Return what it takes to pick everything in that many batches, which drive that far together."""
+        fleet = self.problem.fleet
+        return distance_m / fleet.speed_m_s + float(self.pick_duration.sum()) + fleet.depot_time_s * batches
+
     def fewest_batches(self, orders: Ints | slice = slice(None)) -> int:
         """Return a lower bound, from the loads alone."""
-        loads = np.zeros((self.groups.max() + 1, 3), np.int64)
+        loads = np.zeros((self.groups.max() + 1, LIMITS), np.int64)
         np.add.at(loads, self.groups[orders], self.loads[orders])
         return int((-(-loads // self.capacity)).max(axis=1).sum())
 
@@ -63,24 +88,20 @@ class Instance:
 
 
 def build_instance(problem: Problem, may_split: bool = False) -> Instance:
-    found, (scale, capacity), fleet = (
-        parts.build_pick_table(problem, may_split),
-        parts.load_units(problem),
-        problem.fleet,
-    )
-    orders = [problem.orders[number] for number in found.whole.tolist()]
-    owner, line, block, aisle, slot = found.picks[:, : parts.QUANTITY].astype(np.int64).T
-    grid, quantity = build_grid(problem.layout), found.picks[:, parts.QUANTITY].copy()
-    picks = from_sizes(np.bincount(owner), slot_points(grid, block, aisle, slot))
-    amounts = parts.amounts_of(found.picks, [order.totes for order in orders])
+    (floor, stops), fleet = build_floor(problem, pick_locations(problem)), problem.fleet
+    table, (scale, capacity) = build_pick_table(problem, stops, may_split), load_units(fleet)
+    orders = [problem.orders[number] for number in table.whole.tolist()]
+    owner, line, quantity = (table.picks[column].copy() for column in ("owner", "line", "quantity"))
+    picks = from_sizes(np.bincount(owner), table.picks["stop"])
+    amounts = amounts_of(table.picks, [order.totes for order in orders])
     duration = fleet.line_time_s + fleet.unit_time_s * quantity
     items = [orders[order].lines[index].item for order, index in zip(owner.tolist(), line.tolist(), strict=True)]
     groups = [order.group for order in orders]
     return Instance(
         problem=problem,
-        grid=grid,
+        floor=floor,
         orders=orders,
-        unassigned=found.unassigned,
+        unassigned=table.unassigned,
         picks=picks,
         pick_line=line,
         pick_quantity=quantity,
@@ -91,8 +112,8 @@ def build_instance(problem: Problem, may_split: bool = False) -> Instance:
         loads=np.ascontiguousarray(np.rint(amounts * scale), np.int64),
         capacity=capacity,
         groups=_numbered(groups, list(dict.fromkeys(groups))),
-        times=build_order_times(orders, found.whole, np.bincount(owner, duration).astype(np.float64), problem),
-        previous_batch=found.previous_batch,
+        times=build_order_times(orders, table.whole, np.bincount(owner, duration).astype(np.float64), problem),
+        previous_batch=table.previous_batch,
     )
 
 

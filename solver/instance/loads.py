@@ -1,4 +1,4 @@
-"""Loads in kernels: a volume, a weight and a number of totes, as a tuple that stays in registers."""
+"""Loads in kernels: a number for each of the `limits`, as a tuple that stays in registers."""
 
 from solver.core.arrays import Ints
 from solver.core.jit import inline

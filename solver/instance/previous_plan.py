@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.core.arrays import NONE, Flags, Ints, Ragged, ragged, row_count, row_of_items, sizes, take, to_lists
 from solver.instance.instance import Instance
+from solver.instance.limits import LIMITS
 
 
 class PreviousPlan(NamedTuple):
@@ -18,7 +19,7 @@ class PreviousPlan(NamedTuple):
 
 def previous_of(instance: Instance) -> PreviousPlan:
     rows, rest = defaultdict[int, list[int]](list), []
-    filled = np.zeros((len(instance.problem.previous or ()), 3), np.int64)
+    filled = np.zeros((len(instance.problem.previous or ()), LIMITS), np.int64)
     for order, batch in enumerate(instance.previous_batch.tolist()):
         fits = batch >= 0 and (filled[batch] + instance.loads[order] <= instance.capacity).all()
         if fits and instance.groups[order] == instance.groups[(rows[batch] or [order])[0]]:

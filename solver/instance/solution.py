@@ -5,19 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.core.arrays import Ints, Ragged, row_of_items
-from solver.floors.racks.geometry import Grid, tour_lengths
+from solver.floors.interface import Floor
 from solver.model.plan import Routing
 
 
 @dataclass(frozen=True, slots=True)
 class Solution:
     batches: Ragged  # of orders
-    tours: Ragged  # of points, by batch
+    tours: Ragged  # of stops, by batch
     routing: Routing
     optimal: bool = False
 
-    def distance_m(self, grid: Grid) -> float:
-        return float(tour_lengths(grid, self.tours).sum())
+    def distance_m(self, floor: Floor) -> float:
+        return float(floor.metres(self.tours).sum())
 
     def places_in_tours(self, batch: Ints, point: Ints) -> Ints:
         """Return where in `tours.items` each batch stops at each point."""

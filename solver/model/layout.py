@@ -7,7 +7,7 @@ from itertools import accumulate
 from solver.core import validation
 from solver.core.errors import InvalidProblemError
 
-# A point packs its aisle and its row into 31 bits (see routing.grid).
+# A point packs its aisle and its row into 31 bits (see floors.racks.geometry).
 MAX_AISLES = 10_000
 MAX_BLOCKS = 50
 MAX_SLOTS = 2_000

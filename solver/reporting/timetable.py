@@ -1,16 +1,16 @@
 """Turn a solution into the plan's batches: paths, totes, AGVs, and the time of every pick."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.core.arrays import Floats, Ints, Ragged, distinct, from_sizes, row_count, row_of_items, to_labels, to_lists
-from solver.floors.racks.paths import Paths, draw_paths
+from solver.floors.interface import Paths
 from solver.instance.instance import Instance
+from solver.instance.limits import TOTES, VOLUME, WEIGHT
 from solver.instance.order_times import is_still
 from solver.instance.solution import Solution
-from solver.model.plan import Batch, Late, Pick
+from solver.model.plan import Batch, Pick
 from solver.scheduling.dispatch import Dispatch
 from solver.scheduling.load_balancing import assign_agvs, start_times
 from solver.search.context import SolveContext
@@ -31,7 +31,7 @@ def build_batches(context: SolveContext, solution: Solution) -> list[Batch]:
     instance = context.instance
     fleet, count = instance.problem.fleet, row_count(solution.batches)
     members = distinct(row_of_items(solution.batches), solution.batches.items, count)
-    paths = draw_paths(instance.grid, solution.tours)
+    paths = instance.floor.paths(solution.tours)
     driven = _sums_within(np.hypot(np.diff(paths.x, prepend=0), np.diff(paths.y, prepend=0)), paths.start)
     driven -= np.repeat(driven[paths.start[:-1]], np.diff(paths.start))
     distances = driven[paths.start[1:] - 1]
@@ -49,9 +49,9 @@ def build_batches(context: SolveContext, solution: Solution) -> list[Batch]:
             id=number,
             agv=int(agv_of[batch]) + 1,
             order_ids=[instance.orders[order].id for order in orders[batch]],
-            volume=amounts[batch][0],
-            weight=amounts[batch][1],
-            totes=int(amounts[batch][2]),
+            volume=amounts[batch][VOLUME],
+            weight=amounts[batch][WEIGHT],
+            totes=int(amounts[batch][TOTES]),
             distance_m=round(float(distances[batch]), 3),
             start_s=round(float(starts[batch]), 3),
             end_s=round(float(starts[batch] + durations[batch]), 3),
@@ -60,15 +60,6 @@ def build_batches(context: SolveContext, solution: Solution) -> list[Batch]:
         )
         for number, batch in enumerate(np.lexsort((agv_of, starts)).tolist(), 1)
     ]
-
-
-def late_orders(instance: Instance, batches: Sequence[Batch]) -> list[Late]:
-    """An order is done when its last batch ends."""
-    due = {order.id: order.due_s for order in instance.orders if order.due_s is not None}
-    done = (
-        {key: batch.end_s for batch in sorted(batches, key=lambda b: b.end_s) for key in batch.order_ids} if due else {}
-    )
-    return [Late(key, seconds) for key, due_s in due.items() if (seconds := round(done[key] - due_s, 3)) > 0]
 
 
 def _schedule(context: SolveContext, members: Ragged, durations: Floats) -> tuple[Ints, Floats]:
@@ -95,7 +86,7 @@ def _sequence_picks(instance: Instance, solution: Solution, paths: Paths, driven
 
 
 def _build_picks(instance: Instance, members: Ragged, sequence: PickSequence, batch_starts: Floats) -> list[Pick]:
-    totes, first_tote = instance.amounts[members.items, 2], np.empty(len(instance.orders), np.int64)
+    totes, first_tote = instance.amounts[members.items, TOTES], np.empty(len(instance.orders), np.int64)
     first_tote[members.items] = _sums_within(totes, members.start) - totes + 1
     start = batch_starts[row_of_items(sequence.picks)] + sequence.start_s
     ids = [order.id for order in instance.orders]

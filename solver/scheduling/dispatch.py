@@ -1,6 +1,5 @@
 """Schedule finished batches under release times, due times and priorities."""
 
-import heapq
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +7,8 @@ import numpy as np
 from solver.core.arrays import Floats, Ints, Ragged
 from solver.instance.order_times import OrderTimes
 from solver.instance.previous_plan import PreviousPlan, inherited_rows, kept_rows
-from solver.scheduling.list_scheduling import Board, Score, Trips, improve_list, is_better, run_list
+from solver.scheduling.dispatching_rules import candidate_lists
+from solver.scheduling.list_scheduling import Board, Score, Trips, by_batch, improve_list, is_better, run_list
 
 # The search for a better list stops after about this many steps of its inner loop: some hundredths of a second.
 LIST_WORK = 8_000_000
@@ -20,16 +20,12 @@ DRIFT_S = 0.002
 class Dispatch:
     def __init__(self, times: OrderTimes, batches: Ragged, durations: Floats, for_makespan: bool) -> None:
         self._times, self._for_makespan = times, for_makespan
-        release, urgency = (self._by_batch(np.maximum, values, batches) for values in (times.release, times.urgency))
+        release, urgency = (by_batch(np.maximum, values, batches) for values in (times.release, times.urgency))
         self._trips = Trips(batches, durations, release, urgency)
         self._unfixed = np.full(len(durations), -1)
         self.board = Board(
             np.empty(len(durations)), self._unfixed.copy(), times.available.copy(), np.empty(len(times.due))
         )
-
-    @staticmethod
-    def _by_batch(combine: np.ufunc, values: Floats, batches: Ragged) -> Floats:
-        return combine.reduceat(values[batches.items], batches.start[:-1])
 
     def run(self, sequence: Ints, fixed_agv: Ints | None = None) -> Score:
         """Write the list's schedule to `board`."""
@@ -42,17 +38,11 @@ class Dispatch:
         return self.board.start + self._trips.duration
 
     def good_list(self) -> Ints:
-        """Take the best of the batches' own order and a few rules, and improve it."""
+        """Take the best of the batches' own order and the dispatching rules, and improve it."""
         times, trips, count = self._times, self._trips, len(self._unfixed)
-        due = self._by_batch(np.minimum, times.due, trips.members)
-        at_stake = self._by_batch(np.add, times.weight * np.isfinite(times.due), trips.members)
-        by_due = np.lexsort((-trips.duration, -trips.urgency, due))
-        by_urgency = np.lexsort((-trips.duration, due, -trips.urgency))
-        by_stake = np.argsort(-at_stake / (trips.duration + 1e-9), kind="stable")
-        rules = [by_due, by_urgency, by_stake]
         best = np.arange(count)
         score = self.run(best)
-        for sequence in rules + [self._without_delay(rule) for rule in rules if trips.release.any()]:
+        for sequence in candidate_lists(times, trips):
             if is_better(found := self.run(sequence), score, self._for_makespan):
                 best, score = sequence, found
         tries = min(TRIES_PER_PAIR * count**2, LIST_WORK // (count * (4 + len(times.available)) + 2 * len(times.due)))
@@ -88,16 +78,3 @@ class Dispatch:
             and kept.makespan <= best.makespan + leeway_s
             and kept.urgent_wait <= best.urgent_wait + DRIFT_S * self._trips.urgency.sum()
         )
-
-    def _without_delay(self, by_rule: Ints) -> Ints:
-        """Whenever an AGV is free, it takes the first batch in the rule's order that has been released."""
-        release, duration = self._trips.release[by_rule].tolist(), self._trips.duration[by_rule].tolist()
-        unreleased = sorted(range(len(release)), key=release.__getitem__, reverse=True)
-        free_at, ready, sequence = sorted(self._times.available.tolist()), list[int](), []
-        while unreleased or ready:
-            now = free_at[0] if ready else max(free_at[0], release[unreleased[-1]])
-            while unreleased and release[unreleased[-1]] <= now:
-                heapq.heappush(ready, unreleased.pop())
-            sequence.append(batch := heapq.heappop(ready))
-            heapq.heapreplace(free_at, max(now, release[batch]) + duration[batch])
-        return by_rule[sequence]

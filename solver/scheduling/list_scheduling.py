@@ -39,6 +39,11 @@ class Board(NamedTuple):
     done_at: Floats  # by whole order
 
 
+def by_batch(combine: np.ufunc, values: Floats, batches: Ragged) -> Floats:
+    """Combine the values of each batch's orders."""
+    return combine.reduceat(values[batches.items], batches.start[:-1])
+
+
 @inline
 def first_free(free_at: Floats) -> int:
     agv = 0

@@ -1,4 +1,4 @@
-"""What the stages of one solve share: the workload, the router, the budget, and the record of their gains."""
+"""What the stages of one solve share: the instance, the options, the budget, and the record of their gains."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,14 +10,14 @@ import numpy as np
 from solver.batching.fcfs import fcfs_batches
 from solver.core.arrays import Ragged, row_count
 from solver.core.budget import Budget
-from solver.floors.racks.router import Router, stops_of
-from solver.floors.racks.s_shape import s_shape_tours
+from solver.floors.tours import stops_of
 from solver.instance.instance import Instance
 from solver.instance.order_times import has_due_times
 from solver.instance.previous_plan import PreviousPlan, previous_of
 from solver.instance.solution import Solution
 from solver.model.options import Options
 from solver.model.plan import Progress, Stage
+from solver.search.parameters import SearchParameters
 
 
 @dataclass
@@ -27,25 +27,26 @@ class SolveContext:
     budget: Budget
     cores: Callable[[], int]
     on_progress: Callable[[Progress], None]
+    parameters: SearchParameters
     stages: list[Stage] = field(default_factory=list)
     _stage_began: float = field(default_factory=perf_counter)
     _best_m: float = np.inf
 
     @cached_property
-    def router(self) -> Router:
-        return Router(self.instance.problem.layout, self.instance.grid, self.instance.stops)
-
-    @cached_property
     def baseline(self) -> Solution:
-        return self.on_s_shapes(fcfs_batches(self.instance, np.arange(len(self.instance.orders))))
+        return self.on_baseline_tours(fcfs_batches(self.instance, np.arange(len(self.instance.orders))))
 
     @cached_property
     def baseline_m(self) -> float:
-        return self.baseline.distance_m(self.instance.grid)
+        return self.baseline.distance_m(self.instance.floor)
 
     @cached_property
     def previous(self) -> PreviousPlan | None:
         return None if self.instance.problem.previous is None else previous_of(self.instance)
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.instance.orders) <= self.parameters.most_orders_small
 
     @property
     def for_makespan(self) -> bool:
@@ -56,8 +57,12 @@ class SolveContext:
         """Whether a plan with a lower total time can be the worse one."""
         return self.for_makespan or has_due_times(self.instance.times) or self.previous is not None
 
-    def on_s_shapes(self, batches: Ragged) -> Solution:
-        return Solution(batches, s_shape_tours(self.instance.grid, stops_of(self.instance.stops, batches)), "s-shape")
+    def on_baseline_tours(self, batches: Ragged) -> Solution:
+        return Solution(batches, self.instance.floor.baseline_tours(stops_of(self.instance.stops, batches)), "s-shape")
+
+    def with_grace(self) -> Budget:
+        """Return a budget for a step that must not be skipped just because the time is up."""
+        return self.budget.with_grace(self.parameters.stages.grace_s)
 
     def report(self, stage: str, distance_m: float, fraction: float = 0.0) -> None:
         if distance_m < self._best_m or (self.is_timed and distance_m < np.inf):
@@ -74,9 +79,9 @@ class SolveContext:
         self.report(name, distance_m)
 
     def record(self, name: str, solution: Solution) -> Solution:
-        self.end_stage(name, solution.distance_m(self.instance.grid))
+        self.end_stage(name, solution.distance_m(self.instance.floor))
         return solution
 
     def cost_m(self, solution: Solution) -> float:
         """Return the part of the total time that a plan can change, as a distance."""
-        return solution.distance_m(self.instance.grid) + self.instance.trip_charge_m * row_count(solution.batches)
+        return solution.distance_m(self.instance.floor) + self.instance.trip_charge_m * row_count(solution.batches)

@@ -9,44 +9,29 @@ from solver.core.arrays import Ints, Keys, row_count, sizes
 from solver.core.budget import Budget
 from solver.instance.batch_costs import CostedBatches, joined
 from solver.search.annealing.annealer import Annealer, cool, present
-from solver.search.annealing.metropolis import MOVES_PER_STEP
+from solver.search.parameters import MOVES_PER_STEP
 from solver.search.threads import SearchThreads
 
-# Temperatures, as shares of the first plan's cost for an order.
-HOT, COLD = 0.12, 0.02
-# A group's sketches then stay in the CPU's second-level cache.
-GROUP_ORDERS = 4_000
-ROUND_MOVES_PER_ORDER = 20
-FEWEST_ROUNDS = 25
-SCAN_REACH = 4
-STALL_ROUNDS = 10
 
-
-def search_large(threads: SearchThreads) -> None:
+def search_by_groups(threads: SearchThreads) -> None:
     random = np.random.default_rng(threads.context.options.seed)
-    for budget in threads.stages():
+    for budget in threads.coolings():
         _cool_once(threads, budget, random)
 
 
 def _cool_once(threads: SearchThreads, budget: Budget, random: np.random.Generator) -> None:
-    orders = len(threads.context.instance.orders)
+    effort, parameters, orders = threads.effort, threads.context.parameters.decomposition, len(threads.instance.orders)
     current, unit, stalled = threads.best, threads.units_per_order, 0
-    round_s = budget.remaining_s / FEWEST_ROUNDS
-    while (spent := threads.spent_of(budget)) < 1 and not (threads.may_end_early and stalled == STALL_ROUNDS):
+    round_s = budget.remaining_s / parameters.fewest_rounds
+    round_steps = orders * parameters.round_moves_per_order // MOVES_PER_STEP
+    while (spent := effort.spent_of(budget)) < 1 and not effort.gives_up(stalled, parameters.stall_rounds):
         size = threads.size
-        count = min(size * -(-orders // (size * GROUP_ORDERS)), max(1, row_count(current.batches) // 2))
-        steps = threads.take_steps(orders * ROUND_MOVES_PER_ORDER // MOVES_PER_STEP, 1 / FEWEST_ROUNDS)
-        anneal_group = partial(
-            _anneal_group,
-            threads,
-            unit * HOT * (COLD / HOT) ** spent,
-            -(-steps // count),
-            round_s * min(1, size / count),
-        )
-        groups = _deal(current, threads.setting.rank, count, random)
-        results = threads.run_tasks([partial(anneal_group, group, threads.new_stream()) for group in groups], size)
-        before = current.total
-        current = joined(results)
+        count = min(size * -(-orders // (size * parameters.group_orders)), max(1, row_count(current.batches) // 2))
+        temperature = unit * parameters.hot * (parameters.cold / parameters.hot) ** spent
+        steps = -(-effort.take_steps(round_steps, 1 / parameters.fewest_rounds) // count)
+        anneal_group = partial(_anneal_group, effort.budget, temperature, steps, round_s * min(1, size / count))
+        groups, before = _deal(current, threads.rank, count, random), current.total
+        current = joined(threads.run_tasks([partial(anneal_group, g, threads.new_stream()) for g in groups], size))
         stalled = stalled + 1 if current.total == before else 0
         threads.offer(current)
 
@@ -59,7 +44,7 @@ def _deal(plan: CostedBatches, rank: Ints, count: int, random: np.random.Generat
 
 
 def _anneal_group(
-    threads: SearchThreads,
+    whole: Budget,
     temperature: float,
     steps: int,
     seconds: float,
@@ -67,9 +52,8 @@ def _anneal_group(
     stream: Keys,
     annealer: Annealer,
 ) -> CostedBatches:
-    if threads.budget.expired:
+    if whole.expired:
         return group
-    chain = annealer.new_chain(group, stream, reach=SCAN_REACH)
-    budget = Budget(min(threads.budget.deadline, perf_counter() + seconds), threads.budget.stop)
-    cool(chain, temperature, temperature, steps, budget)
+    chain = annealer.new_chain(group, stream, scanning=True)
+    cool(chain, temperature, temperature, steps, Budget(min(whole.deadline, perf_counter() + seconds), whole.stop))
     return present(chain)

@@ -5,24 +5,23 @@ import numpy as np
 from solver.core.arrays import Ints, Ragged, from_sizes, ragged, take
 from solver.core.budget import Budget
 from solver.core.jit import hot
-from solver.floors.racks.router import Router
 from solver.instance.instance import Instance
 
 MOST_ORDERS = 15
 _DOES_NOT_FIT = 1 << 58
 
 
-def best_batches(instance: Instance, router: Router, budget: Budget) -> Ragged | None:
+def best_batches(instance: Instance, budget: Budget) -> Ragged | None:
     """Return None if the budget ends first."""
     count = len(instance.orders)
     holds = np.arange(1 << count)[:, None] >> np.arange(count) & 1
     every = from_sizes(holds[1:].sum(axis=1), np.nonzero(holds)[1])
     fitting = 1 + np.flatnonzero(instance.allows(every))
-    lengths = router.lengths(take(every, fitting - 1), budget)
+    lengths = instance.router.lengths(take(every, fitting - 1), budget)
     if lengths is None:
         return None
     costs, first_batch = np.full(1 << count, _DOES_NOT_FIT), np.zeros(1 << count, np.int64)
-    costs[fitting] = lengths + router.charge(instance.trip_charge_m)
+    costs[fitting] = lengths + instance.trip_charge
     _partition_every_subset(costs, np.zeros(1 << count, np.int64), first_batch)
     batches, left = [], (1 << count) - 1
     while left:

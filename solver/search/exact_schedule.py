@@ -7,8 +7,7 @@ import numpy as np
 from solver.core.arrays import Floats, Ints, Ragged, from_sizes, row_count, take
 from solver.core.budget import Budget
 from solver.core.jit import hot, inline, kernel
-from solver.floors.racks.geometry import tour_lengths
-from solver.floors.racks.router import stops_of
+from solver.floors.tours import stops_of
 from solver.instance.order_times import OrderTimes
 from solver.instance.previous_plan import kept_rows
 from solver.scheduling.list_scheduling import differs, finish, first_free
@@ -42,10 +41,10 @@ def best_plan(context: SolveContext, budget: Budget) -> Ragged | None:
     every = from_sizes(holds.sum(axis=1), np.nonzero(holds)[1])
     fitting = 1 + np.flatnonzero(instance.allows(take(every, np.arange(1, 1 << count))))
     batches = take(every, fitting)
-    tours = context.router.tours(stops_of(instance.stops, batches), budget)
+    tours = instance.router.tours(stops_of(instance.stops, batches), budget)
     if row_count(tours) < len(fitting):
         return None
-    metres = tour_lengths(instance.grid, tours)
+    metres = instance.floor.metres(tours)
     subsets = Subsets(np.full(1 << count, np.inf), np.ones(1 << count))
     subsets.duration[fitting] = fleet.depot_time_s + metres / fleet.speed_m_s + holds[fitting] @ instance.times.pick_s
     subsets.changed[fitting] = kept_rows(context.previous, batches) < 0

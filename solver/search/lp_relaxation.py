@@ -11,10 +11,9 @@ import numpy as np
 
 from solver.core.arrays import Flags, Floats, Ints, Ragged, row_count
 from solver.core.budget import Budget
-from solver.instance.batch_costs import CostedBatches, Setting, joined
+from solver.instance.batch_costs import CostedBatches, joined
+from solver.instance.instance import Instance
 
-# The model holds only the batches that have once been worth it, and takes this many more at a time.
-ENTERING = 200
 TOLERANCE = 1e-5
 PRIMAL_SIMPLEX = 4
 
@@ -35,10 +34,12 @@ def within(batches: Ragged, orders: Flags) -> Flags:
 
 
 class Relaxation:
-    def __init__(self, setting: Setting, first: CostedBatches) -> None:
+    """The model holds only the batches that have once been worth it, and takes `entering` more at a time."""
+
+    def __init__(self, instance: Instance, first: CostedBatches, entering: int) -> None:
         """`first` must hold each order alone, so that the model stays feasible whatever is fixed."""
-        self._setting, self._unit = setting, float(first.costs.mean())
-        self.free = np.ones(len(setting.instance.orders), np.bool_)
+        self._instance, self._entering, self._unit = instance, entering, float(first.costs.mean())
+        self.free = np.ones(len(instance.orders), np.bool_)
         self.columns = first.only(np.zeros(0, np.int64))
         self._fixed: list[int] = []
         self._model = highspy.Highs()
@@ -46,7 +47,7 @@ class Relaxation:
         self._model.setOptionValue("presolve", "off")
         self._model.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         self._model.setOptionValue("threads", 1)
-        lower, none = np.append(self.free, setting.instance.fewest_batches()).astype(np.float64), np.zeros(0, np.int32)
+        lower, none = np.append(self.free, instance.fewest_batches()).astype(np.float64), np.zeros(0, np.int32)
         self._model.addRows(len(lower), lower, np.full(len(lower), np.inf), 0, none, none, np.zeros(0))
         self._enter(first)
 
@@ -77,7 +78,7 @@ class Relaxation:
             worthwhile = np.flatnonzero(reduced < -TOLERANCE * self._unit)
             if not len(worthwhile):
                 return prices
-            self._enter(pool.only(worthwhile[lowest(reduced[worthwhile], ENTERING)]))
+            self._enter(pool.only(worthwhile[lowest(reduced[worthwhile], self._entering)]))
         return None
 
     def fix(self, column: int) -> None:
@@ -88,7 +89,7 @@ class Relaxation:
         decided = np.flatnonzero(~within(batches, self.free)).astype(np.int32)
         value = np.isin(decided, self._fixed).astype(np.float64)
         self._model.changeColsBounds(len(decided), decided, value, value)
-        fewest = len(self._fixed) + self._setting.instance.fewest_batches(np.flatnonzero(self.free))
+        fewest = len(self._fixed) + self._instance.fewest_batches(np.flatnonzero(self.free))
         self._model.changeRowBounds(len(self.free), fewest, np.inf)
 
     def _enter(self, new: CostedBatches) -> None:

@@ -8,51 +8,51 @@ from solver.batching.fcfs import fcfs_batches
 from solver.core.arrays import Ragged, ragged, row_count, to_lists
 from solver.core.budget import Budget
 from solver.core.rng import new_stream
-from solver.instance.batch_costs import CostedBatches, Setting, joined
+from solver.instance.batch_costs import CostedBatches, costed, joined
+from solver.instance.instance import Instance
 from solver.search.annealing.annealer import Annealer, best_seen, cool, visited
-from solver.search.annealing.metropolis import MOVES_PER_STEP
+from solver.search.parameters import MOVES_PER_STEP, MultiStartParameters
 from solver.search.set_partitioning import Partitioner
-
-# Temperatures, as shares of the best plan's length for an order.
-HOT, POOLING, COLD = 0.1, 0.06, 0.018
-FEASIBLE_SHARE = 0.2
-FIRST_OVERFLOW_PRICE = 2  # in mean batch costs
-# Annealing hardly ever empties a batch by itself, so this share of runs starts with one batch fewer.
-SQUEEZE_SHARE = 0.3
-PART_ORDERS = 45
-PART_MOVES_PER_PAIR = 250
 
 
 @dataclass
 class Restart:
     """One thread's round: it spends `steps` or `budget`, and leaves its finds in `best` and `found`."""
 
-    setting: Setting
+    instance: Instance
+    parameters: MultiStartParameters
     partitioner: Partitioner
     best: CostedBatches
-    unit: float
+    unit: float  # of temperatures
     steps: int
     budget: Budget
     random: np.random.Generator
     found: list[CostedBatches] = field(default_factory=list)
 
     def anneal_whole(self, annealer: Annealer) -> None:
-        count = row_count(self.best.batches) - (self.random.random() < SQUEEZE_SHARE)
+        count = row_count(self.best.batches) - (self.random.random() < self.parameters.squeeze_share)
         self._anneal(annealer, self.best.only(np.zeros(0, np.int64)), self.best.batches, count, self.steps)
 
     def dive(self, annealer: Annealer) -> None:
         """Let the relaxation choose most batches, and anneal the rest."""
-        instance, partitioner = self.setting.instance, self.partitioner
+        instance, partitioner = self.instance, self.partitioner
         while self._goes_on():
-            dive = partitioner.dive(min(PART_ORDERS, len(instance.orders) // 2), self.random, self.budget)
+            dive = partitioner.dive(
+                min(self.parameters.orders_after_dive, len(instance.orders) // 2), self.random, self.budget
+            )
             if dive is None:
                 return
             rest = fcfs_batches(instance, dive.rest)
             count = int(dive.rest_batches + self.random.uniform(0.3, 0.7))
-            self._anneal(annealer, dive.fixed, rest, count, _part_steps(rest))
-            self.steps -= _part_steps(self.best.batches) // 4  # the dive itself, so that a count of steps bounds it
+            self._anneal(annealer, dive.fixed, rest, count, self._steps_after_dive(rest))
+            self.steps -= (
+                self._steps_after_dive(self.best.batches) // 4
+            )  # the dive itself, so that a count of steps bounds it
             partitioner.add(*self.found)
             self.found.clear()
+
+    def _steps_after_dive(self, part: Ragged) -> int:
+        return len(part.items) ** 2 * self.parameters.moves_per_pair_after_dive // MOVES_PER_STEP
 
     def _goes_on(self) -> bool:
         return self.steps > 0 and not self.budget.expired
@@ -64,20 +64,20 @@ class Restart:
         if not len(part.items):
             self._offer(kept)
             return
-        count = max(count, 1, self.setting.instance.fewest_batches(part.items))
+        count = max(count, 1, self.instance.fewest_batches(part.items))
         squeezed = count < row_count(part)
-        start = self.setting.costed(self._squeeze(part, count) if squeezed else part, self.budget)
+        start = costed(self.instance, self._squeeze(part, count) if squeezed else part, self.budget)
         if start is None:
             return
         stream = new_stream(int(self.random.integers(2**63)), 0)
         chain = annealer.new_chain(start, stream, pooling=True, spare=0 if squeezed else 1)
-        chain.status["feasible_share"] = FEASIBLE_SHARE
-        chain.status["overflow_price"] = FIRST_OVERFLOW_PRICE * start.costs.mean()
-        chain.status["pool_below"] = self.unit * POOLING
-        cool(chain, self.unit * HOT, self.unit * COLD, steps, self.budget.share(1))
+        chain.status["feasible_share"] = self.parameters.feasible_share
+        chain.status["overflow_price"] = self.parameters.first_overflow_price * start.costs.mean()
+        chain.status["pool_below"] = self.unit * self.parameters.pooling
+        cool(chain, self.unit * self.parameters.hot, self.unit * self.parameters.cold, steps, self.budget.share(1))
         self.found.append(visited(chain))
-        if (batches := best_seen(chain)) and (costed := self.setting.costed(batches, Budget())):
-            self._offer(joined([kept, costed]))
+        if found := best_seen(self.instance, chain):
+            self._offer(joined([kept, found]))
 
     def _offer(self, plan: CostedBatches) -> None:
         self.found.append(plan)
@@ -86,7 +86,7 @@ class Restart:
 
     def _squeeze(self, batches: Ragged, count: int) -> Ragged:
         """Keep the fullest batches, and overfill them with the others' orders, the largest first."""
-        instance = self.setting.instance
+        instance = self.instance
         share = (instance.loads / instance.capacity).max(axis=1)
         rows = sorted(to_lists(batches), key=lambda row: -share[row].sum())
         kept = rows[:count]
@@ -96,7 +96,3 @@ class Restart:
             else:
                 kept.append([order])
         return ragged(kept)
-
-
-def _part_steps(part: Ragged) -> int:
-    return len(part.items) ** 2 * PART_MOVES_PER_PAIR // MOVES_PER_STEP

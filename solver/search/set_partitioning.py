@@ -11,13 +11,10 @@ import numpy as np
 
 from solver.core.arrays import Ints
 from solver.core.budget import Budget
-from solver.instance.batch_costs import CostedBatches, Setting, joined
+from solver.instance.batch_costs import CostedBatches, distinct_rows, joined
+from solver.instance.instance import Instance
 from solver.search.lp_relaxation import Prices, Relaxation, lowest, within
-
-MOST_COLUMNS = 20_000
-FIRST_COLUMNS = 300
-# A dive prefers a batch by its share in the relaxation, raised at random by up to this much.
-NOISE = 0.5
+from solver.search.parameters import MultiStartParameters
 
 
 class Dive(NamedTuple):
@@ -29,8 +26,8 @@ class Dive(NamedTuple):
 class Partitioner:
     """A pool of known batches, with the prices and the bound of its last relaxation."""
 
-    def __init__(self, setting: Setting, singles: CostedBatches) -> None:
-        self._setting, self._singles = setting, singles
+    def __init__(self, instance: Instance, singles: CostedBatches, parameters: MultiStartParameters) -> None:
+        self._instance, self._singles, self._parameters = instance, singles, parameters
         self.pool = singles
         self._prices: Prices | None = None
         self.bound: float | None = None
@@ -38,9 +35,9 @@ class Partitioner:
 
     def add(self, *found: CostedBatches) -> None:
         pool = joined([self.pool, *found])
-        rows = self._setting.distinct_rows(pool.batches)
+        rows = distinct_rows(self._instance, pool.batches)
         if self._prices is not None:
-            rows = np.sort(rows[lowest(self._prices.reduced(pool)[rows], MOST_COLUMNS)])
+            rows = np.sort(rows[lowest(self._prices.reduced(pool)[rows], self._parameters.most_columns)])
         self.pool = pool.only(rows)
 
     def learn_from(self, twin: "Partitioner", found: list[CostedBatches]) -> None:
@@ -59,7 +56,7 @@ class Partitioner:
         prices = self._solve_root(relaxation, budget)
         while prices is not None and relaxation.free.sum() > orders_left:
             shares = relaxation.shares
-            relaxation.fix(int((shares * (1 + NOISE * random.random(len(shares)))).argmax()))
+            relaxation.fix(int((shares * (1 + self._parameters.dive_noise * random.random(len(shares)))).argmax()))
             pool = pool.only(np.flatnonzero(within(pool.batches, relaxation.free)))
             prices = relaxation.solve(pool, budget)
         if prices is None:
@@ -67,10 +64,10 @@ class Partitioner:
         return Dive(relaxation.fixed, np.flatnonzero(relaxation.free), float(relaxation.shares.sum()))
 
     def _new_relaxation(self) -> Relaxation:
-        if self._prices is None:
-            return Relaxation(self._setting, self._singles)
-        likely = self.pool.only(lowest(self._prices.reduced(self.pool), FIRST_COLUMNS))
-        return Relaxation(self._setting, joined([self._singles, likely]))
+        first = [self._singles]
+        if self._prices is not None:
+            first.append(self.pool.only(lowest(self._prices.reduced(self.pool), self._parameters.first_columns)))
+        return Relaxation(self._instance, joined(first), self._parameters.entering_columns)
 
     def _solve_root(self, relaxation: Relaxation, budget: Budget) -> Prices | None:
         prices = relaxation.solve(self.pool, budget)

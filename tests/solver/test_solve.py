@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from numba.core import event
 
 import solver
-from tests.support.checker import check_plan
+from testkit.checker import check_plan
 from tests.support.windows import (
     assert_keeps_to_its_model,
     line,
@@ -66,14 +66,6 @@ def test_a_seed_and_an_iteration_limit_fix_the_plan_on_any_number_of_cores(algor
     assert plan_of(window, seed=6)["batches"] != one
 
 
-@pytest.mark.parametrize("orders", [60, 400])
-def test_the_search_improves_on_the_papers_stages(orders):
-    plan = plan_of(random_window(orders), max_iterations=1000)
-    stages = {stage["name"]: stage["distance_m"] for stage in plan["stages"]}
-    assert list(stages) == ["cwdp", "bsa", "collaborate", "reroute", "refine"]
-    assert plan["summary"]["distance_m"] == stages["refine"] < 0.98 * stages["reroute"]
-
-
 def test_progress_only_improves_and_stop_ends_the_solve():
     seen = []
     plan = solver.solve(
@@ -87,19 +79,6 @@ def test_progress_only_improves_and_stop_ends_the_solve():
     assert distances[0] == plan.baseline.distance_m > plan.summary.distance_m == distances[-1]
 
 
-def test_decimal_loads_add_up_exactly():
-    window = window_of([line(unit_volume=0.1)], [line(unit_volume=0.2)], fleet={"max_volume": 0.3})
-    assert [batch["volume"] for batch in plan_of(window)["batches"]] == [0.3]
-    assert len(plan_of(window | {"fleet": {"max_volume": 0.29999999}})["batches"]) == 2
-
-
-def test_an_order_that_fits_no_agv_costs_the_others_nothing():
-    plan = plan_of(window_of([line(quantity=101)], [line()], [], [line(quantity=0)]))
-    assert [batch["order_ids"] for batch in plan["batches"]] == [["SO-2"]]
-    assert [entry["reason"] for entry in plan["unassigned"]] == ["oversize", "nothing_to_pick", "nothing_to_pick"]
-    assert "volume 101 is above max_volume 100" in plan["unassigned"][0]["detail"]
-
-
 def test_picks_at_one_stop_are_grouped_by_bin_and_item():
     def at(side, sku):
         return line(sku=sku, location={"block": 1, "aisle": 2, "slot": 3, "side": side})
@@ -108,27 +87,15 @@ def test_picks_at_one_stop_are_grouped_by_bin_and_item():
     assert [pick["sku"] for pick in plan["batches"][0]["picks"]] == ["A", "A", "C", "B", "B"]
 
 
-FLEET = solver.Fleet(max_volume=5)
-
-
-@pytest.mark.parametrize(
-    ("build", "message"),
-    [
-        (lambda: solver.Fleet(), "needs one of"),
-        (lambda: solver.Fleet(max_volume=0), "max_volume"),
-        (lambda: solver.Layout(depot=solver.Depot(aisles=(11,))), "depot"),
-        (lambda: solver.Options(time_limit_s=float("nan")), "time_limit_s"),
-        (lambda: solver.Line(solver.Location(1, 1, 1), -1), "quantity"),
-        (lambda: solver.Problem([solver.Order("a", [])] * 2, FLEET), "used twice"),
-        (lambda: solver.Problem([solver.Order("a", [solver.Line(solver.Location(3, 1, 1))])], FLEET), "outside"),
-        (lambda: solver.Problem([solver.Order("a", [solver.Line(solver.Location(1, 1, 1))])], FLEET), "unit_volume"),
-    ],
-)
-def test_the_library_refuses_what_it_cannot_plan(build, message):
-    with pytest.raises(solver.InvalidProblemError, match=message):
-        build()
-
-
 def test_the_library_knows_nothing_of_the_service():
     code = "import sys, solver; print({'app', 'fastapi', 'pydantic', 'sqlalchemy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_every_released_name_is_still_exported():
+    released = """ALGORITHMS Baseline Batch Current Depot Fleet InvalidProblemError Late Layout Line Location Options
+        Order Pick Plan PreviousBatch Problem Progress SolverError Stage Summary Unassigned
+        available_cores solve warm_up"""
+    assert set(released.split()) <= {name for name in solver.__all__ if hasattr(solver, name)}
+    assert callable(solver.solve)
+    assert callable(solver.warm_up)

@@ -1,19 +1,15 @@
 """Windows for tests: made by hand, drawn from a seed, or drawn by Hypothesis."""
 
-import json
 import random
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from hypothesis import strategies as st
 
-from app.intake.json_text import parse_json
-from app.intake.window import check_window
 from app.planning.plan import plan_window
 from app.planning.problem import to_problem
 from app.schemas.plan import Plan
-from app.settings import Settings
-
-STARTS_AT = "2026-03-24T08:00:00+00:00"
+from testkit.checker import check_plan
+from testkit.offline import STARTS_AT, at, checked
 
 
 def line(aisle=3, slot=10, block=1, **fields):
@@ -24,10 +20,6 @@ def window_of(*orders, **fields):
     """Each order is a list of lines."""
     listed = [{"id": f"SO-{number}", "lines": lines} for number, lines in enumerate(orders, 1)]
     return {"fleet": {"max_volume": 100}, "orders": listed} | fields
-
-
-def at(seconds):
-    return (datetime.fromisoformat(STARTS_AT) + timedelta(seconds=seconds)).isoformat()
 
 
 def with_shift(window, rng, horizon_s=600):
@@ -64,11 +56,6 @@ def random_window(orders, seed=0, aisles=10, blocks=(10, 10), most_lines=6, capa
         fleet={"agvs": 3, "max_volume": capacity},
         options=options,
     )
-
-
-def checked(window, **settings):
-    body = window if isinstance(window, bytes) else json.dumps(window).encode()
-    return check_window(parse_json(body, Settings(**settings)), Settings(**settings))
 
 
 def problem_of(window):
@@ -155,3 +142,12 @@ def windows(draw, most_orders=30, most_lines=4, most_blocks=6):
         for n in range(rng.randint(0, most_orders))
     ]
     return {"layout": layout, "fleet": fleet, "orders": orders}
+
+
+def valid_plan(window, **options):
+    window = (
+        {"starts_at": STARTS_AT} | window | {"options": window.get("options", {}) | {"max_iterations": 300} | options}
+    )
+    plan = plan_of(window)
+    check_plan(window, plan)
+    return plan

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+from app.floors.labels import Labels
 from app.intake.csv import dates, numbers
 from app.intake.csv.headers import PLACE
 from app.intake.csv.table import Table
 from app.intake.faults import Faults, Spot, quote
-from app.intake.labels import Labels
 from app.schemas.csv import CsvOptions
 
 Record = dict[str, Any]

@@ -1,73 +1,63 @@
-"""All that a search knows of routes: it puts orders into lanes, and reads back each lane's length."""
+"""The length of a changed batch: from a cache of fixed size, or else from the lanes, many at a time."""
 
 from typing import NamedTuple
 
-from solver.core.arrays import Ints, Ragged, Vectors
-from solver.core.jit import hot, inline, kernel, unsigned
+import numpy as np
+
+from solver.core.arrays import NONE, Ints, Keys
+from solver.core.jit import inline, signed
 from solver.core.simd import LANES
-from solver.floors.racks.exact_lengths import Columns, Scratch, sweep_lanes
-from solver.floors.racks.frontiers import Automaton
-from solver.floors.racks.geometry import Grid, tour_length
-from solver.floors.racks.pick_bitsets import WORD_BITS, PickBitsets, mark_order
-from solver.floors.tsp import quick_tour
+from solver.floors.interface import Change, Members
+from solver.floors.racks.lanes import Lanes, add_order, measure
+
+# A cache entry is the top of a key above a length. A newer entry replaces an older one.
+LENGTH_BITS = np.uint64(30)
 
 
-class Meter(NamedTuple):
-    """One thread's means to measure routes. `lengths` are in units: `scale` of them make a metre."""
+class RackEvaluator(NamedTuple):
+    members: Members
+    cache: Keys
+    lanes: Lanes
+    lane_key: Keys
+    lanes_used: Ints  # one number
 
-    exact: bool
-    scale: float
-    grid: Grid
-    bitsets: PickBitsets
-    columns: Columns
-    automaton: Automaton
-    scratch: Scratch
-    stops: Ints  # room for one lane's stops
-    words: Vectors
-    lengths: Vectors
+    def length_after(self, change: Change) -> int:
+        length = self.cache[_slot(self.cache, change.key)] ^ _top(change.key)
+        if length >> LENGTH_BITS == 0:
+            return signed(length)
+        if self.lanes_used[0] < LANES:
+            _enqueue(self, change)
+        return NONE
+
+    def is_full(self) -> bool:
+        return self.lanes_used[0] == LANES
+
+    def flush(self) -> None:
+        measure(self.lanes, self.lanes_used[0])
+        for lane in range(self.lanes_used[0]):
+            key = self.lane_key[lane]
+            self.cache[_slot(self.cache, key)] = _top(key) | np.uint64(self.lanes.lengths[lane])
+        self.lanes_used[0] = 0
 
 
 @inline
-def add_order(meter: Meter, lane: int, order: int) -> None:
-    mark_order(meter.bitsets, meter.words, lane, order)
+def _slot(cache: Keys, key: np.uint64) -> np.uint64:
+    return key & np.uint64(len(cache) - 1)
 
 
 @inline
-def measure(meter: Meter, lanes: int) -> None:
-    """Write the lengths of the first `lanes` lanes, none of which may be empty, and clear them."""
-    if meter.exact:
-        sweep_lanes(meter.columns, meter.automaton, meter.scratch, meter.words, meter.lengths)
-    else:
-        for lane in range(lanes):
-            count = _take_stops(meter.bitsets.word_point, meter.words, lane, meter.stops)
-            meter.lengths[lane] = _quick_length(meter.grid, meter.stops[:count]) * meter.scale
+def _top(key: np.uint64) -> np.uint64:
+    return key >> LENGTH_BITS << LENGTH_BITS
 
 
-@hot
-def measure_batches(meter: Meter, batches: Ragged, lengths: Ints) -> None:
-    for first in range(0, len(lengths), LANES):
-        lanes = min(LANES, len(lengths) - first)
-        for lane in range(lanes):
-            for item in range(batches.start[first + lane], batches.start[first + lane + 1]):
-                add_order(meter, lane, batches.items[item])
-        measure(meter, lanes)
-        for lane in range(lanes):
-            lengths[first + lane] = meter.lengths[lane]
-
-
-@hot
-def _take_stops(word_point: Ints, words: Vectors, lane: int, stops: Ints) -> int:
-    count = 0
-    for word in range(len(word_point)):
-        bits = unsigned(words[word * LANES + lane])
-        if bits:
-            words[word * LANES + lane] = 0
-            for bit in range(WORD_BITS):
-                stops[count] = word_point[word] + bit
-                count += bits >> bit & 1
-    return count
-
-
-@kernel
-def _quick_length(grid: Grid, stops: Ints) -> float:
-    return tour_length(grid, quick_tour(grid, stops))
+@inline
+def _enqueue(evaluator: RackEvaluator, change: Change) -> None:
+    members, lane = evaluator.members, evaluator.lanes_used[0]
+    evaluator.lanes_used[0], evaluator.lane_key[lane] = lane + 1, change.key
+    if change.joining != NONE:
+        add_order(evaluator.lanes, lane, members.number[change.joining])
+    member = members.first[change.batch]
+    while member != NONE:
+        if member != change.leaving:
+            add_order(evaluator.lanes, lane, members.number[member])
+        member = members.following[member]

@@ -1,4 +1,4 @@
-"""The lengths of the shortest tours of many batches at once: the sweep of `automaton` in vector lanes.
+"""The lengths of the shortest tours of many batches at once: the sweep of `frontiers` in vector lanes.
 
 Lengths are whole units of a scale that keeps the longest possible tour below `UNREACHABLE`.
 """

@@ -1,4 +1,4 @@
-"""The shortest tour through a set of stops: the sweep of `automaton`, traced back and then walked.
+"""The shortest tour through a set of stops: the sweep of `frontiers`, traced back and then walked.
 
 Only aisles with a stop or the sole gate are swept: no shortest drive between two stops needs another.
 """

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import Floats, Ints, Ragged
-from solver.core.jit import hot, inline, kernel
+from solver.core.arrays import Floats, Ints
+from solver.core.jit import inline
+from solver.floors.interface import DEPOT
 from solver.model.layout import Layout
 
 ROW_BITS = 17
 ROW_MASK = (1 << ROW_BITS) - 1
-DEPOT = -1
 
 
 class Grid(NamedTuple):
@@ -30,6 +30,21 @@ class Grid(NamedTuple):
     gate: Ints  # by aisle: the aisle of the gate that leads there soonest
     link: Floats  # by aisle: from the depot to where the aisle meets the depot's cross aisle
     sole_gate: int  # the aisle of the only gate in use, or -1 where there are several
+
+    def distance(self, a: int, b: int) -> float:
+        """For kernels: the shortest drive between two points, either of which may be the depot."""
+        if a == DEPOT or b == DEPOT:
+            point = max(a, b)
+            if point == DEPOT:
+                return 0.0
+            gate_y = self.y[self.cross_row[self.depot_cross_aisle]]
+            return self.link[aisle_of(point)] + abs(self.y[row_of(point)] - gate_y)
+        near, far = min(row_of(a), row_of(b)), max(row_of(a), row_of(b))
+        across = abs(aisle_of(a) - aisle_of(b)) * self.pitch
+        if across == 0 or self.back_y[near] <= self.y[far]:
+            return across + self.y[far] - self.y[near]
+        both = self.y[near] + self.y[far]
+        return across + min(both - 2 * self.front_y[near], 2 * self.back_y[near] - both)
 
 
 def build_grid(layout: Layout) -> Grid:
@@ -87,47 +102,3 @@ def row_of(point: int) -> int:
 @inline
 def crossing(grid: Grid, aisle: int, cross_aisle: int) -> int:
     return aisle << ROW_BITS | grid.cross_row[cross_aisle]
-
-
-@inline
-def distance(grid: Grid, a: int, b: int) -> float:
-    """Return the shortest drive between two points, either of which may be the depot."""
-    if a == DEPOT or b == DEPOT:
-        point = max(a, b)
-        if point == DEPOT:
-            return 0.0
-        gate_y = grid.y[grid.cross_row[grid.depot_cross_aisle]]
-        return grid.link[aisle_of(point)] + abs(grid.y[row_of(point)] - gate_y)
-    near, far = min(row_of(a), row_of(b)), max(row_of(a), row_of(b))
-    across = abs(aisle_of(a) - aisle_of(b)) * grid.pitch
-    if across == 0 or grid.back_y[near] <= grid.y[far]:
-        return across + grid.y[far] - grid.y[near]
-    both = grid.y[near] + grid.y[far]
-    return across + min(both - 2 * grid.front_y[near], 2 * grid.back_y[near] - both)
-
-
-@hot
-def tour_length(grid: Grid, tour: Ints) -> float:
-    """Return the drive from the depot through the points, in their order, and back."""
-    length, previous = 0.0, DEPOT
-    for point in tour:
-        length += distance(grid, previous, point)
-        previous = point
-    return length + distance(grid, previous, DEPOT)
-
-
-@kernel
-def tour_lengths(grid: Grid, tours: Ragged) -> Floats:
-    lengths = np.empty(len(tours.start) - 1)
-    for tour in range(len(lengths)):
-        lengths[tour] = tour_length(grid, tours.items[tours.start[tour] : tours.start[tour + 1]])
-    return lengths
-
-
-@kernel
-def distance_matrix(grid: Grid, points: Ints) -> Floats:
-    matrix = np.empty((len(points), len(points)))
-    for a in range(len(points)):
-        for b in range(a + 1):
-            matrix[a, b] = matrix[b, a] = distance(grid, points[a], points[b])
-    return matrix

@@ -6,16 +6,10 @@ import numpy as np
 
 from solver.core.arrays import Floats, Ints, Ragged
 from solver.core.jit import hot, kernel
+from solver.floors.interface import Paths
 from solver.floors.racks.geometry import Grid, aisle_of, row_of
 
 SAME_M = 1e-9
-
-
-class Paths(NamedTuple):
-    start: Ints  # by tour: its first corner
-    x: Floats
-    y: Floats
-    corner_of: Ints  # by item of the tours: where that stop is reached
 
 
 class Pen(NamedTuple):

@@ -1,9 +1,9 @@
-"""Sketches of routes: bit sets in which a bit stands for a stretch of driving that the picks force.
+"""Signatures of routes: bit sets in which a bit stands for a stretch of driving that the picks force.
 
-The sketch of a batch is the OR of its orders' sketches, and its bit count estimates the route's length
-far more cheaply than a router. Orders whose sketches overlap are good partners.
+The signature of a batch is the OR of its orders' signatures, and its bit count estimates the route's length
+far more cheaply than a router. Orders whose signatures overlap are good partners.
 
-All stretches lie end to end on one line, which is cut into `SKETCH_BITS` equal parts. Each aisle within a
+All stretches lie end to end on one line, which is cut into `SIGNATURE_BITS` equal parts. Each aisle within a
 block has a stretch as long as itself: a pick covers twice its distance to the nearer end, from that end,
 so that picks add up to a crossing at most. Two more stretches hold the way out from the depot and back,
 across the aisles and across the blocks.
@@ -13,14 +13,14 @@ import numpy as np
 
 from solver.core.arrays import Ints, Ragged, Vectors, row_count, row_of_items
 from solver.core.jit import hot
+from solver.floors.interface import SIGNATURE_WORDS
 from solver.floors.racks.geometry import ROW_BITS, ROW_MASK, Grid
 
-SIGNATURE_WORDS = 8
 SIGNATURE_BITS = 32 * SIGNATURE_WORDS
 
 
 def order_signatures(grid: Grid, stops: Ragged) -> Vectors:
-    """Return the sketches by order and word."""
+    """Return the signatures by order and word."""
     aisle, row = stops.items >> ROW_BITS, stops.items & ROW_MASK
     used, column = np.unique(aisle, return_inverse=True)
     y, front, back, depth = grid.y[row], grid.front_y[row], grid.back_y[row], grid.y[-1]

@@ -5,33 +5,37 @@ import numpy as np
 from solver.core.arrays import NONE, Ints, Keys, Ragged, cut, from_labels, row_count, row_of_items
 from solver.core.budget import Budget
 from solver.core.simd import LANES, lane_array
-from solver.floors.racks.route_signatures import SIGNATURE_WORDS
-from solver.instance.batch_costs import CostedBatches, Setting
-from solver.search.annealing.chain import FORBIDDEN, MOVE, STATUS, Batches, Chain, Orders, Pool, Queue, Signatures
+from solver.floors.interface import SIGNATURE_WORDS, Members
+from solver.instance.batch_costs import CostedBatches, costed
+from solver.instance.instance import Instance
+from solver.instance.limits import LIMITS
+from solver.search.annealing.chain import FORBIDDEN, PARKED_MOVE, STATUS, Batches, Chain, Orders, Pool, Signatures
 from solver.search.annealing.metropolis import MOST_PARKED, anneal
-from solver.search.annealing.moves import start_chain
 from solver.search.annealing.swap_candidates import ORDER_BITS, SCALARS, SIZE, SIZE_UNITS
 from solver.search.annealing.timeline import new_timeline
+from solver.search.annealing.totals import start_chain
+from solver.search.parameters import SearchParameters
 
 NO_PLAN = 1 << 62
-CACHE_ENTRIES = 1 << 17
-POOL_BATCHES = 1 << 16
-POOL_ORDERS = 1 << 19
 
 
 class Annealer:
-    """One thread's meter and route cache, which outlive its chains."""
+    """One thread's maker of chains, with the route cache that outlives them."""
 
-    def __init__(self, setting: Setting) -> None:
-        self.setting = setting
-        self._cache = np.zeros(CACHE_ENTRIES, np.uint64)
+    def __init__(self, instance: Instance, rank: Ints, parameters: SearchParameters) -> None:
+        """Orders whose `rank` is close are likely partners."""
+        self._instance, self._rank, self._parameters = instance, rank, parameters
+        self._cache = np.zeros(parameters.cache_entries, np.uint64)
 
     def new_chain(
-        self, start: CostedBatches, stream: Keys, *, reach: int = 0, pooling: bool = False, spare: int = 1
+        self, start: CostedBatches, stream: Keys, *, scanning: bool = False, pooling: bool = False, spare: int = 1
     ) -> Chain:
-        """`spare` empty batches let the plan grow. `start` may break the limits."""
-        setting, instance = self.setting, self.setting.instance
-        by_nearness = np.argsort(setting.rank[start.batches.items])
+        """`spare` empty batches let the plan grow. `start` may break the limits.
+
+        A chain that is `scanning` chooses its partners by their signatures. One that is `pooling` notes its batches.
+        """
+        instance, parameters = self._instance, self._parameters
+        by_nearness = np.argsort(self._rank[start.batches.items])
         numbers, batch_of = start.batches.items[by_nearness], row_of_items(start.batches)[by_nearness]
         count, slots = len(numbers), row_count(start.batches) + spare
         status = np.zeros(1, STATUS)
@@ -42,8 +46,8 @@ class Annealer:
             # A last key and load of zero let NONE stand for "no order" with no test.
             orders=Orders(
                 numbers,
-                np.append(setting.keys[numbers], np.uint64(0)),
-                np.vstack((instance.loads[numbers], np.zeros(3, np.int64))),
+                np.append(instance.order_keys[numbers], np.uint64(0)),
+                np.vstack((instance.loads[numbers], np.zeros(LIMITS, np.int64))),
                 instance.groups[numbers],
                 batch_of,
                 following,
@@ -52,19 +56,19 @@ class Annealer:
             batches=Batches(
                 first,
                 np.zeros(slots, np.uint64),
-                np.zeros((slots, 3), np.int64),
+                np.zeros((slots, LIMITS), np.int64),
                 np.zeros(slots, np.int64),
                 np.zeros(slots),
             ),
             capacity=instance.capacity,
             per_capacity=1 / instance.capacity,
-            trip_charge=setting.trip_charge,
+            trip_charge=instance.trip_charge,
             best_batch=batch_of.copy(),
             stream=stream,
-            meter=setting.router.new_meter(),
-            queue=Queue(self._cache, np.zeros(LANES, np.uint64), np.zeros(MOST_PARKED + 1, MOVE)),
-            pool=_new_pool(POOL_BATCHES if pooling else 0),
-            signatures=self._signatures(numbers, reach if count < 1 << ORDER_BITS else 0),
+            evaluator=instance.router.new_evaluator(Members(first, following, numbers), self._cache),
+            parked=np.zeros(MOST_PARKED + 1, PARKED_MOVE),
+            pool=_new_pool(parameters.pool_batches, parameters.pool_orders) if pooling else _new_pool(0, 0),
+            signatures=self._signatures(numbers, parameters.scan_reach if scanning and count < 1 << ORDER_BITS else 0),
             grouped=bool(instance.groups.any()),
             timed=False,
             timeline=new_timeline(first, following, 0),
@@ -74,12 +78,12 @@ class Annealer:
         return chain
 
     def _signatures(self, numbers: Ints, reach: int) -> Signatures:
-        instance = self.setting.instance
+        instance = self._instance
         groups = -(-len(numbers) // LANES) if reach else 0
         own, scalars = lane_array(groups * SIGNATURE_WORDS), lane_array(groups * SCALARS)
         if reach:
             padded = np.resize(numbers, groups * LANES)
-            signatures = self.setting.router.signatures[padded].reshape(groups, LANES, SIGNATURE_WORDS)
+            signatures = instance.router.signatures[padded].reshape(groups, LANES, SIGNATURE_WORDS)
             own[:] = signatures.transpose(0, 2, 1).ravel()
             shares = instance.loads[padded] / instance.capacity
             size = (shares[:, shares.sum(axis=0).argmax()] * SIZE_UNITS).astype(np.int32)
@@ -88,12 +92,12 @@ class Annealer:
         return Signatures(own, lane_array(groups * SIGNATURE_WORDS), scalars, min(reach, groups))
 
 
-def _new_pool(batches: int) -> Pool:
+def _new_pool(batches: int, orders: int) -> Pool:
     return Pool(
         seen=np.zeros(max(1, 2 * batches), np.uint64),
         cost=np.empty(batches, np.int64),
         start=np.zeros(batches + 1, np.int64),
-        orders=np.empty(POOL_ORDERS if batches else 0, np.int64),
+        orders=np.empty(orders, np.int64),
     )
 
 
@@ -115,9 +119,11 @@ def present(chain: Chain) -> CostedBatches:
     return CostedBatches(_batches_of(chain, chain.orders.batch), chain.batches.cost[chain.batches.first != NONE])
 
 
-def best_seen(chain: Chain) -> Ragged | None:
+def best_seen(instance: Instance, chain: Chain) -> CostedBatches | None:
     """Return None where the chain has never kept every limit."""
-    return None if chain.status["best_total"] == NO_PLAN else _batches_of(chain, chain.best_batch)
+    if chain.status["best_total"] == NO_PLAN:
+        return None
+    return costed(instance, _batches_of(chain, chain.best_batch), Budget())
 
 
 def visited(chain: Chain) -> CostedBatches:

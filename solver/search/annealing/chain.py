@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.core.arrays import Floats, Ints, Keys, Vectors
-from solver.floors.racks.evaluator import Meter
+from solver.floors.interface import Evaluator
 from solver.search.annealing.timeline import Timeline
 
 # An overflow price that no gain can pay.
@@ -25,13 +25,12 @@ STATUS = np.dtype(
         ("total", np.int64),
         ("best_total", np.int64),
         ("overfull", np.int64),
-        ("lanes", np.int64),
         ("parked", np.int64),
         ("pooled", np.int64),
     ],
     align=True,
 )
-MOVE = np.dtype(
+PARKED_MOVE = np.dtype(
     [("order", np.int64), ("partner", np.int64), ("target", np.int64), ("allowance", np.float64), ("tries", np.int64)],
     align=True,
 )
@@ -55,14 +54,6 @@ class Batches(NamedTuple):
     excess: Floats
 
 
-class Queue(NamedTuple):
-    """Routes that wait in the meter's lanes, and the moves that wait for them."""
-
-    cache: Keys
-    lane_key: Keys
-    moves: NDArray[np.void]
-
-
 class Pool(NamedTuple):
     """The batches within the limits that the chain has visited, by the orders' numbers in the window."""
 
@@ -73,7 +64,7 @@ class Pool(NamedTuple):
 
 
 class Signatures(NamedTuple):
-    """What the scan for partners reads, as vectors of neighbouring orders (see `partners`)."""
+    """What the scan for partners reads, as vectors of neighbouring orders (see `swap_candidates`)."""
 
     own: Vectors
     rest: Vectors  # of the order's batch without it
@@ -90,8 +81,8 @@ class Chain(NamedTuple):
     trip_charge: int
     best_batch: Ints  # by order
     stream: Keys
-    meter: Meter
-    queue: Queue
+    evaluator: Evaluator
+    parked: NDArray[np.void]  # moves that wait for the evaluator
     pool: Pool
     signatures: Signatures
     grouped: bool

@@ -1,7 +1,7 @@
 """The annealing loop.
 
-A move's allowance is drawn before it is costed, so that bounds can refuse it early. A move whose routes are
-not in the cache is parked until a full set of lanes has been routed. Every number lives in the chain, so
+A move's allowance is drawn before it is costed, so that bounds can refuse it early. A move whose routes the
+evaluator cannot give at once is parked until its next flush. Every number lives in the chain, so
 the result does not depend on how the steps are cut into calls.
 """
 
@@ -12,18 +12,20 @@ from solver.core.jit import hot, inline, signed
 from solver.core.rng import below, random_bits
 from solver.core.simd import LANES
 from solver.search.annealing.chain import FORBIDDEN, Chain
-from solver.search.annealing.moves import keep_if_best, settle
-from solver.search.annealing.routes import route_requested
+from solver.search.annealing.moves import ACCEPTED, MUST_WAIT, Move, apply_move, evaluate_move
 from solver.search.annealing.swap_candidates import promising_partner
 from solver.search.annealing.timeline import adapt_price, resequence
+from solver.search.annealing.totals import keep_if_best
+from solver.search.parameters import (
+    MOVES_PER_STEP,
+    OVERFLOW_PRICE_STEP,
+    SEQUENCE_MOVES_PER_STEP,
+    SHIFTS_IN_SIXTEEN_MOVES,
+)
 
-MOVES_PER_STEP = 64
-SEQUENCE_MOVES_PER_STEP = 4
 MOST_PARKED = 2 * LANES
 # A move needs three rounds of routes at most, unless its own routes evict each other from the cache.
 MOST_TRIES = 5
-SHIFT_SIXTEENTHS = 2
-PRICE_STEP = 0.01
 # The quantiles of the exponential distribution: the Metropolis rule without a logarithm for each move.
 ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 
@@ -38,16 +40,16 @@ def anneal(chain: Chain, steps: int) -> None:
             end = first + 1
             while True:
                 status["parked"] = _settle_moves(chain, first, end)
-                if status["lanes"] < LANES and status["parked"] < MOST_PARKED:
+                if not chain.evaluator.is_full() and status["parked"] < MOST_PARKED:
                     break
-                route_requested(chain)
+                chain.evaluator.flush()
                 first, end = 0, status["parked"]
         if chain.timed:
             _reschedule(chain)
         status["temperature"] *= status["cooling"]
         if status["feasible_share"] < 1:
             # The price settles where the chain keeps every limit for that share of its time.
-            factor = 1 + PRICE_STEP * (status["feasible_share"] - (status["overfull"] == 0))
+            factor = 1 + OVERFLOW_PRICE_STEP * (status["feasible_share"] - (status["overfull"] == 0))
             status["overflow_price"] = min(FORBIDDEN, max(1.0, status["overflow_price"] * factor))
 
 
@@ -64,10 +66,11 @@ def _reschedule(chain: Chain) -> None:
 
 @inline
 def _draw_move(chain: Chain, place: int) -> None:
-    move, first, count = chain.queue.moves[place], chain.status[0]["focus_first"], chain.status[0]["focus_count"]
+    """Draw a shift or a swap, with its allowance, into that place of the parked moves."""
+    move, first, count = chain.parked[place], chain.status[0]["focus_first"], chain.status[0]["focus_count"]
     bits = signed(random_bits(chain.stream) >> np.uint64(2))
     order, partner = first + ((bits & 0xFFFFFF) * count >> 24), first + ((bits >> 24 & 0xFFFFFF) * count >> 24)
-    if bits >> 48 & 15 < SHIFT_SIXTEENTHS:
+    if bits >> 48 & 15 < SHIFTS_IN_SIXTEEN_MOVES:
         stays_in_focus = count < len(chain.orders.batch) and below(chain.stream, 2) == 1
         target = chain.orders.batch[partner] if stays_in_focus else below(chain.stream, len(chain.batches.first))
         partner = NONE
@@ -82,14 +85,17 @@ def _draw_move(chain: Chain, place: int) -> None:
 @inline
 def _settle_moves(chain: Chain, first: int, end: int) -> int:
     """Settle the moves from `first` to `end`, keep those that must wait from `first` on, and return their end."""
-    moves, kept = chain.queue.moves, first
+    kept = first
     for place in range(first, end):
-        move = moves[place]
-        partner = move["partner"]
-        if move["tries"] == MOST_TRIES or (partner != NONE and chain.orders.batch[partner] != move["target"]):
+        parked = chain.parked[place]
+        move = Move(parked["order"], parked["partner"], chain.orders.batch[parked["order"]], parked["target"])
+        if parked["tries"] == MOST_TRIES or (move.partner != NONE and chain.orders.batch[move.partner] != move.target):
             continue
-        if not settle(chain, move["order"], partner, move["target"], move["allowance"]):
-            move["tries"] += 1
-            moves[kept] = move
+        outcome = evaluate_move(chain, move, parked["allowance"])
+        if outcome.verdict == ACCEPTED:
+            apply_move(chain, move, outcome)
+        elif outcome.verdict == MUST_WAIT:
+            parked["tries"] += 1
+            chain.parked[kept] = parked
             kept += 1
     return kept

@@ -1,4 +1,4 @@
-"""Find an order a promising partner to swap with, by comparing sketches many orders at a time.
+"""Find an order a promising partner to swap with, by comparing signatures many orders at a time.
 
 In a large window nearly every blind swap is hopeless, and routing it is the search's main cost.
 """
@@ -7,7 +7,7 @@ from solver.core.arrays import NONE, Vectors
 from solver.core.jit import inline, unsigned
 from solver.core.rng import below, uniform
 from solver.core.simd import LANES, count_bits, exceeds, least, load, minimum, splat
-from solver.floors.racks.route_signatures import SIGNATURE_WORDS
+from solver.floors.interface import SIGNATURE_WORDS
 from solver.search.annealing.chain import Chain
 
 # The rows of `Sketches.scalars`, for each vector of orders. SIZE is an order's load on the limit that binds,

@@ -12,12 +12,7 @@ from solver.core.arrays import NONE, Ints, Keys
 from solver.core.jit import hot, inline
 from solver.core.rng import below
 from solver.scheduling.list_scheduling import SAME_S
-
-PRICE_STEP = 1.01
-# The cap on the price of lateness rises with this power of the cooling.
-HARDENING = 4
-LOWEST_PRICE = 1e-4
-NEAR_PLACES = 2
+from solver.search.parameters import HARDENING, LATENESS_PRICE_STEP, LOWEST_LATENESS_PRICE, NEAR_PLACES
 
 ORDER = np.dtype([(name, np.float64) for name in ("release", "due", "weight", "pick_s")], align=True)
 BATCH = np.dtype(
@@ -138,18 +133,23 @@ def penalty_of(line: Timeline, one: int, other: int) -> float:
 
 
 @hot
-def retime(line: Timeline, one: int, other: int, most_penalty: float) -> bool:
-    """Drive both AGVs anew, and keep their figures if their penalty is then at most that."""
-    terms, (lateness, end) = line.terms[0], _drive(line, one)
-    penalty, other_lateness, other_end = _penalty(terms, lateness, end), lateness, end
+def stays_within(line: Timeline, one: int, other: int, most_penalty: float) -> bool:
+    """Drive both AGVs anew, and tell whether their penalty would be at most that."""
+    lateness, end = _drive(line, one)
+    penalty = _penalty(line.terms[0], lateness, end)
     if other != one and penalty <= most_penalty:
-        other_lateness, other_end = _drive(line, other)
-        penalty += _penalty(terms, other_lateness, other_end)
-    if penalty > most_penalty:
-        return False
-    line.agvs[one]["lateness"], line.agvs[one]["end"] = lateness, end
-    line.agvs[other]["lateness"], line.agvs[other]["end"] = other_lateness, other_end
-    return True
+        lateness, end = _drive(line, other)
+        penalty += _penalty(line.terms[0], lateness, end)
+    return penalty <= most_penalty
+
+
+@hot
+def retime(line: Timeline, one: int, other: int) -> None:
+    """Drive both AGVs anew, and keep their figures."""
+    for agv in (one, other):
+        line.agvs[agv]["lateness"], line.agvs[agv]["end"] = _drive(line, agv)
+        if one == other:
+            break
 
 
 @inline
@@ -193,7 +193,8 @@ def resequence(line: Timeline, stream: Keys, allowance: float) -> bool:
     partner, partner_place = line.batches[batch]["following"] if below(stream, 2) else NONE, 0
     if partner != NONE:
         partner_place = _relocate(line, partner, home, place)
-    if retime(line, home, agv, most_penalty):
+    if stays_within(line, home, agv, most_penalty):
+        retime(line, home, agv)
         return True
     if partner != NONE:
         _relocate(line, partner, agv, partner_place)
@@ -213,9 +214,9 @@ def _totals(line: Timeline) -> tuple[float, float]:
 def adapt_price(line: Timeline, temperature: float) -> None:
     """The price settles where the chain is on time half of the time. Its cap keeps a chain that never is, moving."""
     terms = line.terms[0]
-    price = terms["lateness_price"] * (PRICE_STEP if _totals(line)[0] > 0 else 1 / PRICE_STEP)
+    price = terms["lateness_price"] * (LATENESS_PRICE_STEP if _totals(line)[0] > 0 else 1 / LATENESS_PRICE_STEP)
     cap = terms["hardness"] / temperature**HARDENING
-    terms["lateness_price"] = max(price, LOWEST_PRICE) if price < cap else terms["restart_price"] or cap
+    terms["lateness_price"] = max(price, LOWEST_LATENESS_PRICE) if price < cap else terms["restart_price"] or cap
 
 
 @hot
@@ -248,4 +249,4 @@ def start_timeline(line: Timeline, costs: Ints) -> None:
         line.batches[batch]["following"], agv["first"] = agv["first"], batch
         describe(line, batch, costs[batch], NONE, NONE)
     for number in range(len(line.agvs)):
-        retime(line, number, number, np.inf)
+        retime(line, number, number)

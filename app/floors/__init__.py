@@ -1,0 +1,1 @@
+"""A floor as the service knows it: the places on it, and its own labels for them."""

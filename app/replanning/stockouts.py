@@ -1,0 +1,106 @@
+"""One stock-out: first what it would take from the plan, and then the taking."""
+
+from typing import NamedTuple
+
+from app.floors.places import read_code, stock_of
+from app.intake.faults import Faults, Path
+from app.replanning.basis import DIGITS, Basis, location_of, picked
+from app.schemas.plan import Document
+from app.schemas.replan import Stockout
+from app.schemas.window import Line, Order
+
+
+class Shortage(NamedTuple):
+    """A stock-out that can be true."""
+
+    order: Order
+    line: int
+    missing: float
+    demands: list[Document]  # what is still to be picked of the line
+    picks: list[Document]  # its picks in started batches, the latest first
+
+
+class MovedUnits(NamedTuple):
+    order_id: str
+    line: int
+    quantity: float
+    bin: str | None
+    location: Document | None
+
+
+def check_stockout(
+    stockout: Stockout, order: Order, started_picks: list[Document], basis: Basis, path: Path, faults: Faults
+) -> Shortage | None:
+    """Return None after adding to `faults`. Nothing else is changed."""
+    number = stockout.line
+    if number >= len(order.lines):
+        faults.add((*path, "line"), f"is {number}, and the order has {len(order.lines)} lines, from 0.", order.id)
+        return None
+    if stockout.batch_id is None:
+        demands = [demand for demand in basis.open.get(order.id, ()) if demand["line"] == number]
+        picks = [pick for pick in started_picks if pick["line"] == number]
+    else:
+        demands, picks = [], _picks_in_batch(stockout, basis)
+        if not picks:
+            faults.add(
+                (*path, "batch_id"), f"is {stockout.batch_id}, which is no started batch with this line.", order.id
+            )
+            return None
+    left = round(sum(demand["quantity"] for demand in demands) + sum(map(picked, picks)), DIGITS)
+    missing = left if stockout.quantity is None else stockout.quantity
+    if not 0 < round(missing, DIGITS) <= left:
+        faults.add((*path, "quantity"), f"is {missing:.15g}, and the line has {left:.15g} to pick.", order.id)
+        return None
+    return Shortage(order, number, missing, demands, picks)
+
+
+def line_moved_by(stockout: Stockout, old: Line) -> Line:
+    """Return a copy of the line at the stock-out's new place, with the volume that its old bin's code gave it."""
+    kept = old.model_dump(exclude_unset=True, exclude={"bin", "location"})
+    code = None if old.location else read_code(old.bin or "")
+    if old.unit_volume is None and code and code.unit_volume is not None:
+        kept["unit_volume"] = code.unit_volume
+    place = {name: getattr(stockout, name) for name in ("bin", "location") if getattr(stockout, name)}
+    return Line.model_construct(**kept, **place)
+
+
+def apply_stockout(shortage: Shortage, basis: Basis, moved: Line | None) -> list[MovedUnits]:
+    """Take the missing units from the plan. Return those that are to be picked from the `moved` line's place."""
+    order, number, missing = shortage.order, shortage.line, shortage.missing
+    old, subject = order.lines[number], {"order_id": order.id, "line": number}
+    _take_away(shortage)
+    if moved is None:
+        basis.short.append(subject | {"sku": old.sku, "quantity": missing})
+        basis.note("line_short", f"{missing:.15g} of its units are short.", **subject)
+        return []
+    basis.note("line_moved", f"{missing:.15g} of its units are picked elsewhere.", **subject)
+    if missing == old.quantity and not shortage.picks:
+        order.lines[number] = moved
+    else:
+        _share_load(moved, old)
+    return [MovedUnits(order.id, number, missing, moved.bin, location_of(moved))]
+
+
+def _picks_in_batch(stockout: Stockout, basis: Basis) -> list[Document]:
+    picks = (pick for batch in basis.started if batch["id"] == stockout.batch_id for pick in batch["picks"])
+    return [pick for pick in picks if (pick["order_id"], pick["line"]) == (stockout.order_id, stockout.line)]
+
+
+def _take_away(shortage: Shortage) -> None:
+    """An empty bin fails the picks that are still to come first, and then the latest one that was made."""
+    missing = shortage.missing
+    for demand in shortage.demands:
+        taken = min(missing, demand["quantity"])
+        demand["quantity"], missing = round(demand["quantity"] - taken, DIGITS), round(missing - taken, DIGITS)
+    for pick in shortage.picks:
+        if (taken := min(missing, picked(pick))) > 0:
+            pick["short_quantity"] = round(pick.get("short_quantity", 0) + taken, DIGITS)
+            missing = round(missing - taken, DIGITS)
+
+
+def _share_load(moved: Line, old: Line) -> None:
+    """A line that was set aside for its bin may only now have come by its load."""
+    stock = stock_of(moved)
+    for name in ("unit_volume", "unit_weight"):
+        if stock and getattr(old, name) is None and getattr(stock, name) is not None:
+            setattr(old, name, getattr(stock, name))

@@ -1,0 +1,66 @@
+"""One solve, from the problem to the plan. It only wires the parts together, and gives them their time."""
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+
+from solver.algorithms import cwdp_bsa, cwdp_bsa_plus
+from solver.core.budget import Budget, never
+from solver.instance.instance import Instance, build_instance
+from solver.instance.order_times import is_still
+from solver.instance.solution import Solution
+from solver.model.options import Algorithm, Options
+from solver.model.plan import Plan, Progress
+from solver.model.problem import Problem
+from solver.reporting.current_batches import current_cost
+from solver.reporting.plan import build_plan, empty_plan
+from solver.search.context import SolveContext
+from solver.search.parameters import SearchParameters
+
+_ALGORITHMS: dict[Algorithm, Callable[[SolveContext], Solution]] = {
+    "cwdp-bsa-plus": cwdp_bsa_plus.cwdp_bsa_plus,
+    "cwdp-bsa": cwdp_bsa.cwdp_bsa,
+    "fcfs-s-shape": cwdp_bsa.fcfs_s_shape,
+    "cwdp-s-shape": cwdp_bsa.cwdp_s_shape,
+    "fcfs-bsa": cwdp_bsa.fcfs_bsa,
+}
+SHORTEST_DEFAULT_LIMIT_S, LONGEST_DEFAULT_LIMIT_S = 2.0, 50.0
+REPLAN_SHARE = 1 / 8
+# Writing the plan takes about this many times as long as reading the problem, on any machine.
+WRITE_TO_READ_TIME = 5
+SAFETY_S = 0.01
+DISPATCH_S = 0.02
+
+
+def run_pipeline(
+    problem: Problem,
+    options: Options,
+    *,
+    stop: Callable[[], bool] = never,
+    on_progress: Callable[[Progress], None] = lambda progress: None,
+    cores: Callable[[], int] = lambda: 1,
+    parameters: SearchParameters | None = None,
+) -> Plan:
+    started = perf_counter()
+    instance = build_instance(problem, options.oversize == "split")
+    if not instance.orders:
+        return empty_plan(instance, options, started)
+    deadline = started + _time_limit_s(options, instance) - _writing_s(instance, reading_s=perf_counter() - started)
+    budget = Budget(deadline, stop, started)
+    context = SolveContext(instance, options, budget, cores, on_progress, parameters or SearchParameters())
+    context.report("baseline", context.baseline_m)
+    current = current_cost(context)
+    return build_plan(context, _ALGORITHMS[options.algorithm](context), current)
+
+
+def _time_limit_s(options: Options, instance: Instance) -> float:
+    if options.time_limit_s is not None:
+        return options.time_limit_s
+    if options.max_iterations is not None:
+        return math.inf
+    share = 1 if instance.problem.previous is None else REPLAN_SHARE
+    return min(LONGEST_DEFAULT_LIMIT_S, max(SHORTEST_DEFAULT_LIMIT_S, share * math.sqrt(len(instance.orders)) / 2))
+
+
+def _writing_s(instance: Instance, reading_s: float) -> float:
+    return SAFETY_S + WRITE_TO_READ_TIME * reading_s + (0 if is_still(instance.times) else DISPATCH_S)

@@ -1,0 +1,57 @@
+"""Put the plan together: its batches, its totals, and what to compare them with."""
+
+import math
+from collections.abc import Sequence
+from time import perf_counter
+
+from solver.core.arrays import row_count
+from solver.instance.instance import Instance
+from solver.instance.solution import Solution
+from solver.model.options import Options
+from solver.model.plan import Baseline, Batch, Current, Late, Plan, Routing, Summary
+from solver.reporting.lateness import done_times, late_orders
+from solver.reporting.timetable import build_batches
+from solver.search.context import SolveContext
+
+
+def build_plan(context: SolveContext, solution: Solution, current: Current | None) -> Plan:
+    instance, batches = context.instance, build_batches(context, solution)
+    due_s = {order.id: order.due_s for order in instance.orders if order.due_s is not None}
+    late = late_orders(due_s, done_times((batch.end_s, batch.order_ids) for batch in batches)) if due_s else []
+    optimal = solution.optimal and not instance.has_split_orders  # Another split might be better.
+    baseline_s = instance.total_time_s(context.baseline_m, row_count(context.baseline.batches))
+    return Plan(
+        algorithm=context.options.algorithm,
+        summary=_summary(instance, batches, late, solution.routing, optimal, context.budget.started),
+        baseline=Baseline("fcfs-s-shape", round(context.baseline_m, 3), round(baseline_s, 3)),
+        stages=context.stages,
+        batches=batches,
+        unassigned=instance.unassigned,
+        late=late,
+        current=current,
+    )
+
+
+def empty_plan(instance: Instance, options: Options, started: float) -> Plan:
+    summary = _summary(instance, [], [], "exact", True, started)
+    return Plan(options.algorithm, summary, Baseline("fcfs-s-shape", 0.0, 0.0), [], [], instance.unassigned)
+
+
+def _summary(
+    instance: Instance, batches: Sequence[Batch], late: Sequence[Late], routing: Routing, optimal: bool, started: float
+) -> Summary:
+    distance_m = math.fsum(batch.distance_m for batch in batches)
+    return Summary(
+        orders=len({key for batch in batches for key in batch.order_ids}),
+        batches=len(batches),
+        distance_m=round(distance_m, 3),
+        travel_time_s=round(distance_m / instance.problem.fleet.speed_m_s, 3),
+        pick_time_s=round(float(instance.pick_duration.sum()), 3),
+        total_time_s=round(math.fsum(batch.end_s - batch.start_s for batch in batches), 3),
+        makespan_s=max((batch.end_s for batch in batches), default=0.0),
+        solve_time_s=round(perf_counter() - started, 3),
+        optimal=optimal,
+        routing=routing,
+        late_orders=len(late),
+        lateness_s=round(math.fsum(entry.lateness_s for entry in late), 3),
+    )

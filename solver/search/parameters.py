@@ -1,0 +1,176 @@
+"""Every number that tunes the default algorithm, with what it trades.
+
+A temperature is a share of the plan's length for an order. A step is `MOVES_PER_STEP` moves.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+# These are compiled into the kernels.
+MOVES_PER_STEP = 64  # prices and the temperature change once a step: more is cheaper, and coarser
+SEQUENCE_MOVES_PER_STEP = 4  # more finds better schedules, and leaves less time for the batches
+SHIFTS_IN_SIXTEEN_MOVES = 2  # the rest are swaps, which full batches need; only shifts change a batch's size
+OVERFLOW_PRICE_STEP = 0.01  # larger follows the chain sooner, and swings more
+LATENESS_PRICE_STEP = 1.01  # the same, as a factor
+LOWEST_LATENESS_PRICE = 1e-4  # lower frees a plan that is on time, and takes longer to rise once it is late
+HARDENING = 4  # the cap on the price of lateness rises with this power of the cooling: higher is lenient for longer
+NEAR_PLACES = 2  # how far most moves take a batch along its AGV's list: nearer succeeds more often, and gains less
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """How one thread anneals batches and schedule together."""
+
+    hot: float
+    cold: float
+    lateness_price: float  # its cap at the end, in seconds for a weighted second: higher is sooner on time, and stiffer
+    makespan_price: float = 2  # higher evens the AGVs out, at the cost of distance
+    softness: float = 1 / 30  # the share of the makespan in which an AGV's end counts: wider pulls more AGVs, less hard
+    restart_price: float = 0  # if not 0, the price of lateness falls back to this at its cap: lower shakes harder
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round:
+    """One round of the search with times. The threads take the recipes in turn."""
+
+    role: Literal["main", "rescue", "polish"]
+    effort: float  # its moves, as a share of a main round's
+    most_share: float  # of the budget, so that the rounds after it get some
+    recipes: tuple[Recipe, ...]
+
+    def reversed(self) -> "Round":
+        return replace(self, recipes=self.recipes[::-1])
+
+
+def _main(*recipes: Recipe) -> Round:
+    return Round(role="main", effort=1, most_share=0.88, recipes=recipes)
+
+
+def _rescue(*recipes: Recipe, effort: float) -> Round:
+    return Round(role="rescue", effort=effort, most_share=0.3, recipes=recipes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StageParameters:
+    """How the time is shared among the stages."""
+
+    cwdp_share: float = 0.25  # more gives a huge window a better start, and its search less time
+    paper_share: float = 0.03  # the same for BSA and collaboration, whose gains the search would also find
+    bsa_generations: int = 10  # more shortens tours that are then routed anew
+    collaboration_rounds: int = 1  # more gains less than the search does in that time
+    polish_share: float = 0.1  # kept back for routes that are not exact: better tours, against better batches
+    grace_s: float = 0.25  # the last steps may overrun a limit or a stop by this: without them, a plan is far longer
+
+
+@dataclass(frozen=True, kw_only=True)
+class MultiStartParameters:
+    """The search for small windows."""
+
+    hot: float = 0.1  # hotter leaves a local optimum, and takes longer to cool
+    cold: float = 0.018  # colder ends nearer a local optimum, and spends time frozen
+    pooling: float = 0.06  # batches join the pool below this: warmer gives more choice, and a slower relaxation
+    first_moves_per_pair: int = 200  # fewer gives an early stop a plan sooner, and the first dive a thinner pool
+    first_share: float = 0.25  # the same, as a share of the budget
+    moves_per_pair: int = 800  # of orders, in a round: slower coolings, against more of them
+    stall_rounds: int = 6  # with no limit given, it ends after these: patience, against the caller's time
+    feasible_share: float = (
+        0.2  # of its time, a chain keeps all limits: less crosses full batches, and finds fewer plans
+    )
+    first_overflow_price: float = 2  # in mean batch costs: far off, the first steps are spent on finding the price
+    squeeze_share: float = 0.3  # of runs start with a batch fewer, which annealing hardly finds: wasted if none can go
+    most_orders_for_diving: int = 10  # in a mean batch: with more, the relaxation says little about whole plans
+    widest_gap_for_diving: float = 0.018  # to the relaxation: the same
+    dive_noise: float = 0.5  # raises a batch's share at random: more varies the dives, and strays from the relaxation
+    orders_after_dive: int = 45  # are left to annealing: more mends the dive's mistakes, and takes longer
+    moves_per_pair_after_dive: int = 250  # better dives, against more of them
+    most_columns: int = 20_000  # in the pool: more choice, against slower pricing
+    first_columns: int = 300  # in a new relaxation: fewer rounds of pricing, against a larger model
+    entering_columns: int = 200  # at a time: the same
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecompositionParameters:
+    """The search for large windows."""
+
+    hot: float = 0.12  # hotter forgets a poor start, and needs more time than a large window has
+    cold: float = 0.02  # colder ends nearer a local optimum, and spends time frozen
+    group_orders: int = 4_000  # more partners for an order, until the signatures outgrow the CPU's second-level cache
+    round_moves_per_order: int = 20  # less time spent on dealing groups, against less mixing between them
+    fewest_rounds: int = 25  # a smoother cooling, against more dealing
+    stall_rounds: int = 10  # with no limit given, it ends after these: patience, against the caller's time
+
+
+@dataclass(frozen=True, kw_only=True)
+class JointSchedulingParameters:
+    """The search with due times, a makespan, or a previous plan."""
+
+    untimed_share: float = 0.7  # for the search that ignores times, where that goes first: length, against lateness
+    few_due_share: float = 0.05  # up to this share of orders with a due time, it goes first even if the start is late
+    busy_batches_per_agv: float = 1.5  # with fewer, the makespan needs smaller batches than that search would find
+    moves_per_pair: int = 500  # of orders, in a main round: slower coolings, against more of them
+    fewest_moves: int = 200_000  # the same for tiny windows
+    segments: int = 8  # of a round, after each of which plans are compared: fresher progress, against more routing
+    stall_rounds: int = 4  # with no limit given, it ends after these: patience, against the caller's time
+    feasible_share: float = 0.4  # as in `MultiStartParameters`, and higher since only a valid plan tunes the lateness
+    first_overflow_price: float = 20  # the same
+    change_fee: float = 0.03  # for changing a previous batch, in the unit of temperatures: stability, against length
+    most_late_for_rescue: int = 12  # a rescue frees one late order at a time, so with more it wastes the budget
+    rescue_before: int = 20  # the orders due before a late one that it moves: more room, against less focus
+    rescue_after: int = 12  # the same for those due after
+    rescue_orders: int = 100  # it makes no more moves than in a window of this size: thoroughness, against their number
+
+    afresh: Round = _main(
+        Recipe(hot=0.12, cold=0.015, lateness_price=1e6),
+        Recipe(hot=0.12, cold=0.015, lateness_price=1e4, makespan_price=12, softness=1 / 12),
+    )
+    # Full batches leave a late order no room. This is hot enough to open new ones, with lateness dear throughout.
+    loosen: Round = _main(
+        Recipe(hot=2, cold=0.02, lateness_price=1e9),
+        Recipe(hot=0.7, cold=0.02, lateness_price=1e8, makespan_price=12, softness=1 / 12),
+    )
+    # Stays near a good start.
+    gently: Round = _main(
+        Recipe(hot=0.03, cold=0.006, lateness_price=1e5, makespan_price=3, softness=1 / 100),
+        Recipe(hot=0.015, cold=0.004, lateness_price=1e4, makespan_price=12),
+    )
+    # A few late orders stay stuck, since every way out makes them later first. A rescue works on just the orders that
+    # are due around then, and lets the price of lateness fall and rise again and again.
+    rescues: tuple[Round, ...] = (
+        _rescue(
+            Recipe(hot=0.12, cold=0.12, lateness_price=10, restart_price=0.1),
+            Recipe(hot=0.06, cold=0.06, lateness_price=10, restart_price=0.03),
+            effort=0.25,
+        ),
+        _rescue(
+            Recipe(hot=3, cold=0.3, lateness_price=30, restart_price=0.1),
+            Recipe(hot=0.6, cold=0.3, lateness_price=30, restart_price=0.3),
+            effort=0.15,
+        ),
+    )
+    # Nearly a descent, with prices close to the true ranking.
+    polish: Round = Round(
+        role="polish",
+        effort=0.12,
+        most_share=1,
+        recipes=(
+            Recipe(hot=0.012, cold=0.004, lateness_price=1e5, makespan_price=30, softness=1 / 1000),
+            Recipe(hot=0.004, cold=0.002, lateness_price=1e5, makespan_price=100, softness=1 / 300),
+        ),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchParameters:
+    most_orders_small: int = 350  # up to here, partners are drawn blindly and batches may overflow: best, but slow
+    scan_reach: int = 4  # vectors of orders scanned for a large window's swap: better partners, against more swaps
+    cache_entries: int = 1 << 17  # of routes, a power of two: more hits, until it outgrows the CPU's own cache
+    pool_batches: int = 1 << 16  # that one chain collects: more choice for a dive, against memory
+    pool_orders: int = 1 << 19  # in those batches together: the same
+    most_threads: int = 16  # more would each get too small a part of the plan
+    shortest_cooling_s: float = 0.7  # shorter gives an early stop a plan sooner, and a worse one
+    orders_cooled_a_second: int = 2_500  # the same for large windows
+
+    stages: StageParameters = StageParameters()
+    multi_start: MultiStartParameters = MultiStartParameters()
+    decomposition: DecompositionParameters = DecompositionParameters()
+    joint_scheduling: JointSchedulingParameters = JointSchedulingParameters()

@@ -1,0 +1,234 @@
+"""Check a plan against its window. It reads only the two JSON documents, and shares no code with the product."""
+
+import math
+from collections import Counter, defaultdict
+from datetime import datetime
+from fractions import Fraction
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+from testkit.floor import Floor, given
+
+CLOSE = 2e-3
+FLEET = {"agvs": 1, "speed_m_s": 1, "line_time_s": 3, "unit_time_s": 0, "setup_time_s": 0, "unload_time_s": 0}
+
+
+def assert_close(found, expected, what, tolerance=CLOSE):
+    assert abs(found - expected) <= tolerance + 1e-7 * abs(expected), f"{what}: {found}, expected {expected}"
+
+
+def quantity(line):
+    return given(line).get("quantity", 1)
+
+
+def load(orders):
+    """Add up in exact decimals."""
+    totals = {"totes": sum(given(order).get("totes", 1) for order in orders)}
+    for kind in ("volume", "weight"):
+        totals[kind] = sum(
+            Fraction(str(quantity(line))) * Fraction(str(line[f"unit_{kind}"]))
+            for order in orders
+            for line in order["lines"]
+            if line.get(f"unit_{kind}")
+        )
+    return totals
+
+
+def fits(orders, fleet):
+    limits = {kind: fleet.get(f"max_{kind}") for kind in ("volume", "weight", "totes")}
+    return all(not limits[kind] or total <= limits[kind] * (1 + 1e-9) for kind, total in load(orders).items())
+
+
+def instant(text, window):
+    moment = datetime.fromisoformat(text)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(window["timezone"]))).timestamp()
+
+
+def check_plan(window, plan):
+    floor, fleet = Floor(window.get("layout")), FLEET | given(window["fleet"])
+    orders = {str(order["id"]): given(order) for order in window["orders"]}
+    batches, is_replan = plan["batches"], "at_s" in plan
+    _check_every_unit(window, orders, plan, fleet)
+    ids = [batch["id"] for batch in batches]
+    assert len(set(ids)) == len(ids) if is_replan else ids == list(range(1, len(batches) + 1)), "wrong batch ids"
+    for batch in batches:
+        assert sorted(batch["order_ids"]) == sorted({pick["order_id"] for pick in batch["picks"]}), "wrong orders"
+        members = {key: orders[key] for key in batch["order_ids"]}
+        assert len({order.get("group") for order in members.values()}) == 1, "two groups share a batch"
+        _check_load(batch, members, fleet)
+        _check_picks(batch, members, floor, may_have_moved=is_replan)
+        _check_drive(batch, floor, fleet)
+    _check_agvs(batches, fleet)
+    _check_clock(window, orders, plan)
+    _check_summary(plan["summary"], batches, fleet)
+
+
+def _check_every_unit(window, orders, plan, fleet):
+    """Every ordered unit is picked once, or is reported as short, cancelled or unassigned."""
+    picks = [pick for batch in plan["batches"] for pick in batch["picks"]]
+    trips = Counter(key for batch in plan["batches"] for key in batch["order_ids"])
+    unassigned = {entry["order_id"]: entry["reason"] for entry in plan["unassigned"]}
+    cancelled = {entry["order_id"]: entry["too_late"] for entry in plan.get("cancelled", ())}
+    assert len(unassigned) == len(plan["unassigned"]), "an order is unassigned twice"
+    assert trips.keys() | unassigned.keys() == orders.keys(), "every order must be in a batch, or unassigned"
+    assert all(too_late == (key in trips) for key, too_late in cancelled.items()), "a cancelled order is planned"
+    covered = defaultdict(float)
+    for entry in picks + plan.get("short", []):
+        assert 0 <= entry.get("short_quantity", 0) <= entry["quantity"] > 0, "a pick of nothing"
+        covered[entry["order_id"], entry["line"]] += entry["quantity"] - entry.get("short_quantity", 0)
+    for key, order in orders.items():
+        for number, line in enumerate(order["lines"]):
+            lacking = quantity(line) - covered[key, number]
+            excused = key in cancelled or unassigned.get(key, "nothing_to_pick") != "nothing_to_pick"
+            assert lacking > -1e-7, f"wrong picks: too much of order {key}"
+            assert lacking < 1e-7 or excused, f"wrong picks: too little of order {key}"
+    if "at_s" not in plan:
+        may_split = given(window.get("options")).get("oversize") == "split"
+        for key, order in orders.items():
+            _check_fate(order, trips[key], unassigned.get(key), fleet, may_split)
+        for pick in picks:
+            ordered = quantity(orders[pick["order_id"]]["lines"][pick["line"]])
+            assert round(pick["quantity"] % 1, 6) in (0, round(ordered % 1, 6)), "a unit is cut"
+
+
+def _check_fate(order, trips, reason, fleet, may_split):
+    if reason is None:
+        assert trips == 1 or (may_split and not fits([order], fleet)), "an order is in several batches"
+        return
+    assert not trips, "an order is both planned and unassigned"
+    units = [order | {"lines": [line | {"quantity": min(1, quantity(line))}]} for line in order["lines"]]
+    if reason == "nothing_to_pick":
+        assert not any(map(quantity, order["lines"]))
+    elif reason == "unknown_bin":
+        assert not all(line.get("location") for line in order["lines"])
+    else:
+        assert not all(fits([part], fleet) for part in (units if may_split else [order])), "the order fits an AGV"
+
+
+def _check_load(batch, members, fleet):
+    carried = {key: order | {"lines": []} for key, order in members.items()}
+    for pick in batch["picks"]:
+        carried[pick["order_id"]]["lines"].append(
+            members[pick["order_id"]]["lines"][pick["line"]] | {"quantity": pick["quantity"]}
+        )
+    assert fits(carried.values(), fleet), f"batch {batch['id']} is over a limit"
+    for kind, total in load(carried.values()).items():
+        assert_close(batch[kind], float(total), kind)
+    first_tote, used = {}, 0
+    for key, order in members.items():
+        first_tote[key], used = used + 1, used + order.get("totes", 1)
+    assert all(pick["tote"] == first_tote[pick["order_id"]] for pick in batch["picks"]), "wrong tote"
+
+
+def _check_picks(batch, members, floor, may_have_moved):
+    for pick in batch["picks"]:
+        line, corner = members[pick["order_id"]]["lines"][pick["line"]], batch["path"][pick["path_index"]]
+        assert pick.get("sku") == line.get("sku"), "wrong item"
+        assert may_have_moved or pick["location"] == {"block": 1} | given(line["location"]), "wrong location"
+        assert math.dist((corner["x"], corner["y"]), floor.point(pick["location"])) < 1e-5, "picked at the wrong place"
+
+
+def _check_clock(window, orders, plan):
+    zero = instant(plan["starts_at"], window)
+    assert_close(zero - instant(window.get("starts_at") or plan["starts_at"], window), 0, "the window's start")
+    available, done_s = window["fleet"].get("available_at") or defaultdict(lambda: None), defaultdict(float)
+    for batch in plan["batches"]:
+        for entry in (batch, *batch["picks"][:50]):
+            for edge in ("start", "end"):
+                assert_close(instant(entry[f"{edge}_at"], window) - zero, entry[f"{edge}_s"], "a clock time")
+        for moment in filter(
+            None, (available[batch["agv"] - 1], *(orders[key].get("release_at") for key in batch["order_ids"]))
+        ):
+            assert batch["start_s"] >= instant(moment, window) - zero - CLOSE, (
+                "a batch starts before its release or its AGV"
+            )
+        for key in batch["order_ids"]:
+            done_s[key] = max(done_s[key], batch["end_s"])
+    for entry in plan.get("cancelled", ()):
+        done_s.pop(entry["order_id"], None)
+    listed = {entry["order_id"]: entry["lateness_s"] for entry in plan["late"]}
+    for key, order in orders.items():
+        is_due = "due_at" in order and key in done_s
+        assert_close(
+            listed.get(key, 0),
+            max(0, done_s[key] - (instant(order["due_at"], window) - zero)) if is_due else 0,
+            "lateness",
+        )
+    assert plan["summary"]["late_orders"] == len(plan["late"]) == sum(seconds > 0 for seconds in listed.values())
+    assert_close(plan["summary"]["lateness_s"], sum(listed.values()), "summary.lateness_s")
+
+
+def check_replan(old, request, new, used_ids):
+    """Check a replan against its parent's plan. `used_ids` holds the batch ids of all earlier plans."""
+    at_s, aborted = request["at_s"], request.get("aborted_batches", [])
+    before, after = ({batch["id"]: batch for batch in plan["batches"]} for plan in (old, new))
+    unavailable = request.get("unavailable_agvs", old.get("unavailable_agvs", []))
+    started = {number for number, batch in before.items() if batch["start_s"] < at_s and number not in aborted}
+
+    def as_planned(batch):
+        return batch | {"picks": [pick | {"short_quantity": None} for pick in batch["picks"]]}
+
+    def content(batch):
+        return sorted(
+            (pick["order_id"], pick["line"], pick["quantity"], str(sorted(pick["location"].items())))
+            for pick in batch["picks"]
+        )
+
+    assert all(as_planned(after[number]) == as_planned(before[number]) for number in started), "a started batch changed"
+    assert not after.keys() & set(aborted), "an aborted batch is still there"
+    for number in after.keys() - started:
+        assert after[number]["start_s"] >= at_s - CLOSE, "a batch starts in the past"
+        assert after[number]["agv"] not in unavailable, "an unavailable AGV starts a batch"
+        assert content(after[number]) == content(before[number]) if number in before else number not in used_ids, (
+            "an id is reused"
+        )
+    changed = defaultdict(set)
+    for change in new["changes"]:
+        changed[change["kind"]].add(change.get("batch_id"))
+    assert changed["batch_added"] == after.keys() - before.keys()
+    assert changed["batch_removed"] | changed["batch_aborted"] == before.keys() - after.keys()
+    assert changed["batch_moved"] == {n for n in after.keys() & before.keys() - started if after[n] != before[n]}
+
+
+def _check_drive(batch, floor, fleet):
+    path = [(corner["x"], corner["y"]) for corner in batch["path"]]
+    assert max(math.dist(path[0], floor.depot), math.dist(path[-1], floor.depot)) < 1e-5, "not from and to the depot"
+    driven = [0]
+    for a, b in pairwise(path):
+        assert floor.can_drive(a, b), f"cannot drive from {a} to {b}"
+        driven.append(driven[-1] + math.dist(a, b))
+    assert_close(batch["distance_m"], driven[-1], "distance")
+    clock, at = batch["start_s"] + fleet["setup_time_s"], 0
+    for pick in batch["picks"]:
+        assert pick["path_index"] >= at, "picks are not in driving order"
+        clock += (driven[pick["path_index"]] - driven[at]) / fleet["speed_m_s"]
+        assert_close(pick["start_s"], clock, "a pick's start")
+        clock, at = clock + fleet["line_time_s"] + pick["quantity"] * fleet["unit_time_s"], pick["path_index"]
+        assert_close(pick["end_s"], clock, "a pick's end")
+    end = clock + (driven[-1] - driven[at]) / fleet["speed_m_s"] + fleet["unload_time_s"]
+    assert_close(batch["end_s"], end, "a batch's end")
+
+
+def _check_agvs(batches, fleet):
+    free_at = defaultdict(float)
+    for batch in sorted(batches, key=lambda batch: (batch["start_s"], batch["end_s"])):
+        assert 1 <= batch["agv"] <= fleet["agvs"], "no such AGV"
+        assert batch["start_s"] >= free_at[batch["agv"]] - CLOSE, f"AGV {batch['agv']} drives two batches at once"
+        free_at[batch["agv"]] = batch["end_s"]
+
+
+def _check_summary(summary, batches, fleet):
+    distance = sum(batch["distance_m"] for batch in batches)
+    expected = {
+        "orders": len({key for batch in batches for key in batch["order_ids"]}),
+        "batches": len(batches),
+        "distance_m": distance,
+        "travel_time_s": distance / fleet["speed_m_s"],
+        "pick_time_s": sum(
+            fleet["line_time_s"] + p["quantity"] * fleet["unit_time_s"] for b in batches for p in b["picks"]
+        ),
+        "total_time_s": sum(batch["end_s"] - batch["start_s"] for batch in batches),
+        "makespan_s": max((batch["end_s"] for batch in batches), default=0),
+    }
+    for name, value in expected.items():
+        assert_close(summary[name], value, f"summary.{name}")
