@@ -1,4 +1,7 @@
-"""Dispatching rules: quick ways to list batches, the best of which `dispatch` then improves."""
+"""Dispatching rules: quick ways to list batches, the best of which `dispatch` then improves.
+
+A rule returns the batches' numbers, with the one that goes out first at the front.
+"""
 
 import heapq
 from collections.abc import Iterator
