@@ -8,7 +8,7 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.api import batches, exports, health, jobs, metrics, replan, warehouses
+from app.api import batches, exports, floors, health, jobs, metrics, replan, warehouses
 from app.api.openapi import DESCRIPTION, complete_openapi
 from app.api.problems import handle_errors
 from app.service import Service
@@ -35,7 +35,7 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for routes in (batches, jobs, replan, exports, warehouses, health, metrics):
+    for routes in (batches, jobs, replan, exports, warehouses, floors, health, metrics):
         app.include_router(routes.router)
     serve_viewer(app)
     handle_errors(app)

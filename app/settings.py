@@ -39,6 +39,8 @@ class Settings(BaseSettings):
     max_aisles: int = Field(1_000, ge=1, le=10_000)
     max_blocks: int = Field(20, ge=1, le=50)
     max_slots: int = Field(1_000, ge=1, le=2_000)
+    max_nodes: int = Field(250_000, ge=1)
+    max_edges: int = Field(500_000, ge=1)
     max_agvs: int = Field(1_000, ge=1, le=10_000)
     max_time_limit_s: float = Field(3_600, gt=0)
 

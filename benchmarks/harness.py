@@ -14,9 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import solver
+from app.intake.faults import Faults
 from app.intake.window import check_window
 from app.planning.clock import Clock
-from app.planning.plan import to_document, without_garbage_collection
+from app.planning.plan import to_document, warm_up_for, without_garbage_collection
 from app.planning.problem import to_options, to_problem
 from app.settings import Settings
 from benchmarks.public import Window
@@ -69,9 +70,9 @@ def measure(
     window: Window, cores: int | None = None, parameters: SearchParameters | None = None, **options: Any
 ) -> Result:
     """Plan the window as the service does, and hold the plan to the independent checker."""
-    checked = check_window(json.loads(json.dumps(window | {"options": options})), Settings())
+    checked = check_window(json.loads(json.dumps(window | {"options": options})), Faults(Settings()))
     clock, threads = Clock(checked), cores or solver.available_cores()
-    solver.warm_up()
+    warm_up_for(checked)
     with without_garbage_collection():
         found = run_pipeline(
             to_problem(checked, clock), to_options(checked), cores=lambda: threads, parameters=parameters
@@ -96,11 +97,11 @@ def peak_mib() -> float:
 
 
 def prepare(window: Window) -> Instance:
-    return build_instance(to_problem(check_window(json.loads(json.dumps(window)), Settings())))
+    return build_instance(to_problem(check_window(json.loads(json.dumps(window)), Faults(Settings()))))
 
 
 def lengths_m(instance: Instance, batches: Ragged) -> np.ndarray:
-    lengths = instance.router.lengths(batches, Budget())
+    lengths = instance.router.shortest_lengths(batches, Budget())
     assert lengths is not None
     return lengths / instance.router.scale
 

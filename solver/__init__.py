@@ -4,10 +4,11 @@ The names below are the library's whole public surface; its modules are not.
 """
 
 from solver.core.errors import InvalidProblemError, SolverError
-from solver.model.layout import Depot, Layout, Location
+from solver.model.layout import Depot, Layout, Location, Piece
 from solver.model.options import ALGORITHMS, Options
-from solver.model.plan import Baseline, Batch, Current, Late, Pick, Plan, Progress, Stage, Summary, Unassigned
+from solver.model.plan import Baseline, Batch, Current, Late, Pick, Plan, Progress, Stage, Summary, Unassigned, Waypoint
 from solver.model.problem import Fleet, Line, Order, PreviousBatch, Problem
+from solver.model.roadmap import Edge, Node, NodeLocation, PointLocation, Roadmap
 from solver.solve import available_cores, solve
 from solver.warm_up import warm_up
 
@@ -17,23 +18,30 @@ __all__ = [
     "Batch",
     "Current",
     "Depot",
+    "Edge",
     "Fleet",
     "InvalidProblemError",
     "Late",
     "Layout",
     "Line",
     "Location",
+    "Node",
+    "NodeLocation",
     "Options",
     "Order",
     "Pick",
+    "Piece",
     "Plan",
+    "PointLocation",
     "PreviousBatch",
     "Problem",
     "Progress",
+    "Roadmap",
     "SolverError",
     "Stage",
     "Summary",
     "Unassigned",
+    "Waypoint",
     "available_cores",
     "solve",
     "warm_up",

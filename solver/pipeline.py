@@ -27,7 +27,7 @@ _ALGORITHMS: dict[Algorithm, Callable[[SolveContext], Solution]] = {
 SHORTEST_DEFAULT_LIMIT_S, LONGEST_DEFAULT_LIMIT_S = 2.0, 50.0
 REPLAN_SHARE = 1 / 8
 # Writing the plan takes about this many times as long as reading the problem, on any machine.
-WRITE_TO_READ_TIME = 5
+WRITE_TO_READ_TIME = 6
 SAFETY_S = 0.01
 DISPATCH_S = 0.02
 
@@ -45,9 +45,14 @@ def run_pipeline(
     instance = build_instance(problem, options.oversize == "split")
     if not instance.orders:
         return empty_plan(instance, options, started)
-    deadline = started + _time_limit_s(options, instance) - _writing_s(instance, reading_s=perf_counter() - started)
+    deadline = (
+        started
+        + _time_limit_s(options, instance)
+        - _writing_s(instance, reading_s=perf_counter() - started - instance.floor_s)
+    )
     budget = Budget(deadline, stop, started)
     context = SolveContext(instance, options, budget, cores, on_progress, parameters or SearchParameters())
+    context.budget = budget.less(instance.floor.drawing_s(context.baseline_m))
     context.report("baseline", context.baseline_m)
     current = current_cost(context)
     return build_plan(context, _ALGORITHMS[options.algorithm](context), current)

@@ -40,5 +40,5 @@ def solve(
     def threads() -> int:
         return max(1, cores()) if callable(cores) else fixed
 
-    warm_up()
+    warm_up(problem.layout)
     return run_pipeline(problem, options or Options(), stop=stop, on_progress=on_progress, cores=threads)

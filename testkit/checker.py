@@ -7,10 +7,11 @@ from fractions import Fraction
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from testkit.floor import Floor, given
+from testkit.floor import floor_of, given
 
 CLOSE = 2e-3
 FLEET = {"agvs": 1, "speed_m_s": 1, "line_time_s": 3, "unit_time_s": 0, "setup_time_s": 0, "unload_time_s": 0}
+FLEET |= {"drives_back": True}
 
 
 def assert_close(found, expected, what, tolerance=CLOSE):
@@ -45,10 +46,12 @@ def instant(text, window):
 
 
 def check_plan(window, plan):
-    floor, fleet = Floor(window.get("layout")), FLEET | given(window["fleet"])
+    floor, fleet = floor_of(window), FLEET | given(window["fleet"])
     orders = {str(order["id"]): given(order) for order in window["orders"]}
     batches, is_replan = plan["batches"], "at_s" in plan
     _check_every_unit(window, orders, plan, fleet)
+    _check_unreachable(orders, plan, floor, fleet)
+    travel_s = 0
     ids = [batch["id"] for batch in batches]
     assert len(set(ids)) == len(ids) if is_replan else ids == list(range(1, len(batches) + 1)), "wrong batch ids"
     for batch in batches:
@@ -57,10 +60,10 @@ def check_plan(window, plan):
         assert len({order.get("group") for order in members.values()}) == 1, "two groups share a batch"
         _check_load(batch, members, fleet)
         _check_picks(batch, members, floor, may_have_moved=is_replan)
-        _check_drive(batch, floor, fleet)
+        travel_s += _check_drive(batch, floor, fleet)
     _check_agvs(batches, fleet)
     _check_clock(window, orders, plan)
-    _check_summary(plan["summary"], batches, fleet)
+    _check_summary(plan["summary"], batches, fleet, travel_s)
 
 
 def _check_every_unit(window, orders, plan, fleet):
@@ -91,6 +94,13 @@ def _check_every_unit(window, orders, plan, fleet):
             assert round(pick["quantity"] % 1, 6) in (0, round(ordered % 1, 6)), "a unit is cut"
 
 
+def _check_unreachable(orders, plan, floor, fleet):
+    for entry in plan["unassigned"]:
+        if entry["reason"] == "unreachable" and "at_s" not in plan:
+            places = [line["location"] for line in orders[entry["order_id"]]["lines"] if quantity(line)]
+            assert floor.quickest_trip_s(places, 1, fleet["drives_back"]) == math.inf, "an order can be reached"
+
+
 def _check_fate(order, trips, reason, fleet, may_split):
     if reason is None:
         assert trips == 1 or (may_split and not fits([order], fleet)), "an order is in several batches"
@@ -101,7 +111,7 @@ def _check_fate(order, trips, reason, fleet, may_split):
         assert not any(map(quantity, order["lines"]))
     elif reason == "unknown_bin":
         assert not all(line.get("location") for line in order["lines"])
-    else:
+    elif reason != "unreachable":
         assert not all(fits([part], fleet) for part in (units if may_split else [order])), "the order fits an AGV"
 
 
@@ -124,8 +134,8 @@ def _check_picks(batch, members, floor, may_have_moved):
     for pick in batch["picks"]:
         line, corner = members[pick["order_id"]]["lines"][pick["line"]], batch["path"][pick["path_index"]]
         assert pick.get("sku") == line.get("sku"), "wrong item"
-        assert may_have_moved or pick["location"] == {"block": 1} | given(line["location"]), "wrong location"
-        assert math.dist((corner["x"], corner["y"]), floor.point(pick["location"])) < 1e-5, "picked at the wrong place"
+        assert may_have_moved or pick["location"] == floor.echo(line["location"]), "wrong location"
+        assert floor.is_at(corner, pick["location"]), "picked at the wrong place"
 
 
 def _check_clock(window, orders, plan):
@@ -143,7 +153,7 @@ def _check_clock(window, orders, plan):
                 "a batch starts before its release or its AGV"
             )
         for key in batch["order_ids"]:
-            done_s[key] = max(done_s[key], batch["end_s"])
+            done_s[key] = max(done_s[key], _unloaded_s(batch))
     for entry in plan.get("cancelled", ()):
         done_s.pop(entry["order_id"], None)
     listed = {entry["order_id"]: entry["lateness_s"] for entry in plan["late"]}
@@ -191,22 +201,34 @@ def check_replan(old, request, new, used_ids):
 
 
 def _check_drive(batch, floor, fleet):
-    path = [(corner["x"], corner["y"]) for corner in batch["path"]]
-    assert max(math.dist(path[0], floor.depot), math.dist(path[-1], floor.depot)) < 1e-5, "not from and to the depot"
-    driven = [0]
+    """Return the seconds of driving."""
+    path = batch["path"]
+    unload_index = batch.get("unload_index", len(path) - 1)
+    assert floor.is_at(path[0], floor.depot), "not from the depot"
+    assert any(floor.is_at(path[unload_index], place) for place in floor.drop_offs), "not unloaded at a drop-off"
+    assert floor.is_at(path[-1], floor.depot) if fleet["drives_back"] else unload_index == len(path) - 1, "a wrong end"
+    metres, driven_s = 0, [0]
     for a, b in pairwise(path):
-        assert floor.can_drive(a, b), f"cannot drive from {a} to {b}"
-        driven.append(driven[-1] + math.dist(a, b))
-    assert_close(batch["distance_m"], driven[-1], "distance")
+        leg = floor.leg(a, b, fleet["speed_m_s"])
+        assert leg, f"cannot drive from {a} to {b}"
+        metres += leg[0]
+        driven_s.append(driven_s[-1] + leg[1])
+    assert_close(batch["distance_m"], metres, "distance")
     clock, at = batch["start_s"] + fleet["setup_time_s"], 0
     for pick in batch["picks"]:
-        assert pick["path_index"] >= at, "picks are not in driving order"
-        clock += (driven[pick["path_index"]] - driven[at]) / fleet["speed_m_s"]
+        assert at <= pick["path_index"] <= unload_index, "picks are not in driving order"
+        clock += driven_s[pick["path_index"]] - driven_s[at]
         assert_close(pick["start_s"], clock, "a pick's start")
         clock, at = clock + fleet["line_time_s"] + pick["quantity"] * fleet["unit_time_s"], pick["path_index"]
         assert_close(pick["end_s"], clock, "a pick's end")
-    end = clock + (driven[-1] - driven[at]) / fleet["speed_m_s"] + fleet["unload_time_s"]
-    assert_close(batch["end_s"], end, "a batch's end")
+    clock += driven_s[unload_index] - driven_s[at] + fleet["unload_time_s"]
+    assert_close(_unloaded_s(batch), clock, "the end of unloading")
+    assert_close(batch["end_s"], clock + driven_s[-1] - driven_s[unload_index], "a batch's end")
+    return driven_s[-1]
+
+
+def _unloaded_s(batch):
+    return batch.get("unloaded_s", batch["end_s"])
 
 
 def _check_agvs(batches, fleet):
@@ -217,13 +239,13 @@ def _check_agvs(batches, fleet):
         free_at[batch["agv"]] = batch["end_s"]
 
 
-def _check_summary(summary, batches, fleet):
+def _check_summary(summary, batches, fleet, travel_s):
     distance = sum(batch["distance_m"] for batch in batches)
     expected = {
         "orders": len({key for batch in batches for key in batch["order_ids"]}),
         "batches": len(batches),
         "distance_m": distance,
-        "travel_time_s": distance / fleet["speed_m_s"],
+        "travel_time_s": travel_s,
         "pick_time_s": sum(
             fleet["line_time_s"] + p["quantity"] * fleet["unit_time_s"] for b in batches for p in b["picks"]
         ),

@@ -4,6 +4,7 @@ import json
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from app.intake.faults import Faults
 from app.intake.json_text import parse_json
 from app.intake.window import check_window
 from app.jobs.documents import pack_basis, pack_plan, pack_window, unpack, unpack_basis, unpack_window
@@ -22,7 +23,7 @@ def at(seconds):
 
 def checked(window, **settings):
     body = window if isinstance(window, bytes) else json.dumps(window).encode()
-    return check_window(parse_json(body, Settings(**settings)), Settings(**settings))
+    return check_window(parse_json(body, Settings(**settings)), Faults(Settings(**settings)))
 
 
 class Stored(NamedTuple):
@@ -41,7 +42,7 @@ class Stored(NamedTuple):
     def replan(self, request):
         basis = self.packed_basis and unpack_basis(self.packed_basis)
         parent = Parent(unpack_window(self.packed_window), self.plan, basis, None)
-        window, basis = check_replan(json.loads(json.dumps(request)), parent, Settings())
+        window, basis = check_replan(json.loads(json.dumps(request)), parent, Faults(Settings()))
         window, basis = pack_window(window), pack_basis(basis)
         plan = replan_window(unpack_window(window), unpack_basis(basis), lambda: False, lambda progress: None)
         return Stored(window, pack_plan(plan), basis)

@@ -26,7 +26,7 @@ def pytest_runtest_makereport(item):
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
     """Fill the kernel cache once, before the parallel workers and the processes that tests start."""
-    solver.warm_up()
+    solver.warm_up(solver.Roadmap([solver.Node("dock", 0, 0)], [], "dock"))
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from app.errors import ForbiddenError, UnauthorizedError
-from app.intake.faults import quote
+from app.quoting import quote
 from app.settings import Settings
 
 _BEARER = HTTPBearer(

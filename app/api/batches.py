@@ -11,10 +11,11 @@ from app.api.openapi import csv_body, json_body
 from app.api.submission import MAKES_A_JOB, TheSubmission
 from app.api.warehouses import ID_PATTERN
 from app.intake.csv.lines import read_lines
-from app.intake.faults import quote, refuse
+from app.intake.faults import Faults, refuse
 from app.intake.json_text import parse_json
 from app.intake.window import check_window
 from app.jobs.store import Posting
+from app.quoting import quote
 from app.schemas.csv import CsvOptions
 from app.schemas.job import Job
 from app.schemas.window import Options, Window
@@ -39,7 +40,9 @@ async def create_job(submission: TheSubmission, service: TheService) -> Job:
     def read(body: bytes) -> Posting:
         if submission.request.headers.get("Content-Type", "").startswith("text/csv"):
             refuse("This route takes JSON. Post order lines in CSV to /batches/csv?warehouse_id=.", pointer="")
-        return Posting(check_window(parse_json(body, service.settings), service.settings, service.warehouses.find))
+        faults = Faults(service.settings)
+        window = check_window(parse_json(body, service.settings), faults, service.warehouses.find)
+        return Posting(window, warnings=faults.warnings)
 
     return await submission.make_job(read)
 

@@ -12,6 +12,7 @@ from app.schemas.csv import CsvOptions
 from app.service import Service
 
 Result = TypeVar("Result")
+Options = TypeVar("Options", bound=CsvOptions)
 LARGE_BYTES = 1 << 20
 
 
@@ -22,7 +23,7 @@ async def with_body(request: Request, work: Callable[[bytes], Result]) -> Result
     return await to_thread.run_sync(work, body, limiter=service.large_reads if len(body) > LARGE_BYTES else None)
 
 
-def with_charset(options: CsvOptions, request: Request) -> CsvOptions:
+def with_charset(options: Options, request: Request) -> Options:
     """Take the charset from Content-Type, unless the query names one."""
     named = re.search(r';\s*charset="?([\w.:-]{1,40})', request.headers.get("Content-Type", ""), re.IGNORECASE)
     return options.model_copy(update={"charset": named[1]}) if named and not options.charset else options

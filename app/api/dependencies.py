@@ -9,8 +9,9 @@ from fastapi import Depends, Path, Request
 from app.api.access import check_access
 from app.api.openapi import operations
 from app.errors import InvalidInputError, NotFoundError
-from app.intake.faults import MOST_FAULTS, printable
+from app.intake.faults import MOST_FAULTS
 from app.intake.shape import suggestion
+from app.quoting import printable
 from app.schemas.problem import Fault
 from app.service import Service
 

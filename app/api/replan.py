@@ -6,6 +6,7 @@ from app.api.dependencies import DATA_ROUTE, JobId, TheService
 from app.api.openapi import json_body
 from app.api.problems import declared
 from app.api.submission import MAKES_A_JOB, TheSubmission
+from app.intake.faults import Faults
 from app.intake.json_text import parse_json
 from app.jobs.parents import load_parent
 from app.jobs.store import Posting
@@ -22,7 +23,8 @@ async def replan_job(submission: TheSubmission, service: TheService, job_id: Job
 
     def read(body: bytes) -> Posting:
         parent = load_parent(service.store, job_id, service.warehouses.find)
-        window, basis = check_replan(parse_json(body, service.settings), parent, service.settings)
-        return Posting(window, parent_id=job_id, basis=basis)
+        faults = Faults(service.settings)
+        window, basis = check_replan(parse_json(body, service.settings), parent, faults)
+        return Posting(window, warnings=faults.warnings, parent_id=job_id, basis=basis)
 
     return await submission.make_job(read)

@@ -5,15 +5,19 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
+from app.api.answers import INERT, text_answer
 from app.api.bodies import with_body, with_charset
 from app.api.dependencies import DATA_ROUTE, TheService
 from app.api.openapi import csv_body, json_body
 from app.api.problems import declared
-from app.intake.csv.lists import with_bins, with_items
+from app.exports.pictures.floor import floor_picture
+from app.intake.csv.lists import WithList, with_bins, with_items
+from app.intake.faults import Faults
 from app.intake.json_text import parse_json
 from app.intake.warehouse import check_warehouse
 from app.schemas import warehouse as schema
-from app.schemas.csv import CsvOptions, CsvSource
+from app.schemas.csv import CsvOptions
+from app.schemas.problem import Caution
 from app.service import Service
 from app.settings import Settings
 from app.warehouses.store import no_such_warehouse
@@ -22,7 +26,7 @@ from app.warehouses.warehouse import Warehouse
 ID_PATTERN = r"^[^\x00-\x1f/]+$"
 WarehouseId = Annotated[str, Path(max_length=100, pattern=ID_PATTERN, description="Your own name for the warehouse.")]
 Reading = Annotated[CsvOptions, Query()]
-ListReader = Callable[[Warehouse, bytes, CsvOptions, Settings], tuple[Warehouse, CsvSource]]
+ListReader = Callable[[Warehouse, bytes, CsvOptions, Settings], WithList]
 _PUTS_A_LIST: dict[str, Any] = {"responses": declared(404, 409, 413, 415)}
 
 router = APIRouter(
@@ -51,9 +55,15 @@ async def put_warehouse(request: Request, service: TheService, warehouse_id: War
 
     def store(body: bytes) -> schema.WarehouseSummary:
         data = parse_json(body, service.settings)
-        return service.warehouses.change(
-            warehouse_id, lambda old: check_warehouse(data, warehouse_id, old, service.settings)
-        )
+        warnings: list[Caution] = []
+
+        def change(present: Warehouse | None) -> Warehouse:
+            faults = Faults(service.settings)
+            made = check_warehouse(data, warehouse_id, present, faults)
+            warnings[:] = faults.warnings
+            return made
+
+        return service.warehouses.change(warehouse_id, change).model_copy(update={"warnings": warnings})
 
     return await with_body(request, store)
 
@@ -62,6 +72,16 @@ async def put_warehouse(request: Request, service: TheService, warehouse_id: War
 def get_warehouse(service: TheService, warehouse_id: WarehouseId) -> Response:
     """Get a warehouse with its lists. It can be put again."""
     return Response(service.warehouses.document(warehouse_id), media_type="application/json")
+
+
+@router.get("/{warehouse_id}/floor.svg", summary="Get a floor's picture", **text_answer("image/svg+xml", declared(404)))
+def get_floor(service: TheService, warehouse_id: WarehouseId) -> Response:
+    """Get the floor to scale, with its depot, its drop-offs, its one-way and closed ways, and a roadmap's bins."""
+    warehouse = service.warehouses.find(warehouse_id)
+    if warehouse is None:
+        raise no_such_warehouse()
+    picture = floor_picture(warehouse.floor, warehouse.bins.entries.values(), warehouse_id)
+    return Response(picture, media_type="image/svg+xml", headers=INERT)
 
 
 @router.delete("/{warehouse_id}", status_code=204, summary="Delete a warehouse", responses=declared(404))
@@ -74,7 +94,10 @@ def delete_warehouse(service: TheService, warehouse_id: WarehouseId) -> None:
 async def put_bins(
     request: Request, service: TheService, warehouse_id: WarehouseId, options: Reading
 ) -> schema.WarehouseSummary:
-    """Replace the bins, from the columns `bin`, `block`, `aisle`, `side`, `level` and `slot`."""
+    """Replace the bins, from the columns `bin`, `block`, `aisle`, `side`, `level` and `slot`.
+
+    On a roadmap, the place is in `node`, or in `x` and `y`.
+    """
     return await _put_list(request, service, warehouse_id, options, with_bins)
 
 
@@ -92,17 +115,15 @@ async def _put_list(
     request: Request, service: Service, warehouse_id: str, options: CsvOptions, read: ListReader
 ) -> schema.WarehouseSummary:
     def store(body: bytes) -> schema.WarehouseSummary:
-        source = None
+        readings: list[WithList] = []
 
         def change(present: Warehouse | None) -> Warehouse:
-            nonlocal source
             if present is None:
                 raise no_such_warehouse()
-            changed, source = read(present, body, with_charset(options, request), service.settings)
-            return changed
+            readings.append(read(present, body, with_charset(options, request), service.settings))
+            return readings[-1].warehouse
 
         summary = service.warehouses.change(warehouse_id, change)
-        summary.source = source
-        return summary
+        return summary.model_copy(update={"source": readings[-1].source, "warnings": readings[-1].warnings})
 
     return await with_body(request, store)

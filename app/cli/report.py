@@ -6,7 +6,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from app.intake.faults import printable
+from app.quoting import printable
 from app.schemas.plan import Document
 
 MOST_ROWS = 50

@@ -14,7 +14,8 @@ from app.cli.inputs import read_window
 from app.cli.report import print_plan
 from app.errors import SetupError
 from app.exports.pick_list import pick_list
-from app.exports.route_picture import route_picture
+from app.exports.pictures.route import route_picture
+from app.floors.floor import floor_of
 from app.schemas.plan import Document
 from app.schemas.window import Window
 from app.settings import Settings
@@ -31,13 +32,14 @@ def solve(arguments: argparse.Namespace, settings: Settings) -> None:
 
 
 def _export(plan: Document, window: Window, picks: Path | None, routes: Path | None) -> None:
+    floor = floor_of(window)
     try:
         if picks:
-            picks.write_bytes(b"".join(pick_list(plan["batches"], window.layout)))
+            picks.write_bytes(b"".join(pick_list(plan["batches"], floor)))
         if routes:
             routes.mkdir(parents=True, exist_ok=True)
             for batch in plan["batches"]:
-                (routes / f"batch-{batch['id']}.svg").write_bytes(route_picture(window.layout, batch))
+                (routes / f"batch-{batch['id']}.svg").write_bytes(route_picture(floor, batch))
     except OSError as error:
         raise SetupError(f"{error.filename or 'An export'} cannot be written: {error.strerror}.") from None
 
@@ -45,13 +47,13 @@ def _export(plan: Document, window: Window, picks: Path | None, routes: Path | N
 def _plan_with_progress_bar(window: Window) -> Document:
     """Ctrl-C ends the search, and keeps its best plan."""
     import solver  # after the check, so that a faulty file is refused at once
-    from app.planning.plan import plan_window, without_garbage_collection
+    from app.planning.plan import plan_window, warm_up_for, without_garbage_collection
 
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
     console, interrupted = Console(stderr=True), Event()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Loading the solver (the first run compiles it, in a minute or two)", total=None)
-        solver.warm_up()
+        warm_up_for(window)
 
         def show(progress: solver.Progress) -> None:
             text = f"{progress.stage:<11} {progress.distance_m:>12,.1f} m"

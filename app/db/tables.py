@@ -54,6 +54,7 @@ jobs = Table(
     Column("error", JSON(none_as_null=True)),
     Column("idempotency_key", String(255), unique=True),
     Column("request_digest", String(64)),
+    Column("warnings", JSON, nullable=False, server_default="[]"),
     Index("ix_jobs_finished_at", "finished_at"),
     Index("ix_jobs_status", "status", "number"),
     Index("ix_jobs_window_id", "window_id", "number"),
@@ -69,7 +70,7 @@ documents = Table(
     Column("body", LargeBinary, nullable=False),
 )
 
-# The lists are gzipped JSON. `revision` changes with every write.
+# The lists and the roadmap are gzipped JSON. `revision` changes with every write.
 warehouses = Table(
     "warehouses",
     metadata,
@@ -81,6 +82,8 @@ warehouses = Table(
     Column("item_count", Integer, nullable=False),
     Column("bins", LargeBinary, nullable=False),
     Column("items", LargeBinary, nullable=False),
+    Column("roadmap", LargeBinary),
+    Column("node_count", Integer, nullable=False, server_default="0"),
 )
 
 # Running sums for the metrics, which outlast the jobs that they count.

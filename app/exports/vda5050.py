@@ -1,4 +1,4 @@
-"""A batch as a VDA 5050 order. Users' text goes only into parameters' values, never into an id."""
+"""A batch as a VDA 5050 order. Of users' text, only a roadmap's own ids become ids."""
 
 import math
 from collections import defaultdict
@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Any
 
+from app.floors.legs import legs
 from app.intake.faults import refuse
 from app.schemas.plan import Document
 from app.schemas.vda5050 import VdaAction, VdaEdge, VdaNode, VdaOptions, VdaOrder, VdaParameter, VdaPosition
@@ -16,14 +17,16 @@ def vda_order(job_id: str, batch: Document, speed_m_s: float, options: VdaOption
     actions = defaultdict(list)
     for number, pick in enumerate(batch["picks"], 1):
         actions[pick["path_index"]].append(_action("pick", f"{order_id}.pick-{number}", _pick_parameters(pick)))
-    drop = {"stationType": "depot", "loadType": "tote", "totes": batch["totes"]}
-    actions[len(path) - 1].append(_action("drop", f"{order_id}.drop", drop))
+    unload_index = batch.get("unload_index", len(path) - 1)
+    station = "depot" if _node_id(path[unload_index]) == _node_id(path[0]) else "dropOff"
+    drop = {"stationType": station, "loadType": "tote", "totes": batch["totes"]}
+    actions[unload_index].append(_action("drop", f"{order_id}.drop", drop))
     nodes = [
         VdaNode(
-            node_id=f"x{corner['x'] + 0.0:.10g}_y{corner['y'] + 0.0:.10g}",
+            node_id=_node_id(corner),
             sequence_id=2 * index,
             released=True,
-            node_position=_on_map(corner["x"], corner["y"], options),
+            node_position=_on_map(corner, options),
             actions=actions[index],
         )
         for index, corner in enumerate(path)
@@ -37,7 +40,10 @@ def vda_order(job_id: str, batch: Document, speed_m_s: float, options: VdaOption
         order_id=order_id,
         order_update_id=0,
         nodes=nodes,
-        edges=[_edge(start, end, speed_m_s, options) for start, end in pairwise(nodes)],
+        edges=[
+            _edge(*ends, corner.get("edge"), leg, options)
+            for ends, corner, leg in zip(pairwise(nodes), path[1:], legs(path, speed_m_s), strict=True)
+        ],
     )
 
 
@@ -47,16 +53,21 @@ def _serial_number(given: list[str], agv: int) -> str:
     return given[min(agv, len(given)) - 1].replace("{agv}", str(agv))
 
 
-def _on_map(x: float, y: float, options: VdaOptions) -> VdaPosition:
+def _node_id(corner: Document) -> str:
+    return corner.get("node") or f"x{corner['x'] + 0.0:.10g}_y{corner['y'] + 0.0:.10g}"
+
+
+def _on_map(corner: Document, options: VdaOptions) -> VdaPosition:
+    x, y = corner["x"], corner["y"]
     cos, sin = (turn(math.radians(options.rotation_deg)) for turn in (math.cos, math.sin))
     map_x, map_y = options.origin_x + x * cos - y * sin, options.origin_y + x * sin + y * cos
-    return VdaPosition(x=round(map_x, 6) + 0.0, y=round(map_y, 6) + 0.0, map_id=options.map_id)
+    return VdaPosition(x=round(map_x, 6) + 0.0, y=round(map_y, 6) + 0.0, map_id=corner.get("map_id", options.map_id))
 
 
-def _edge(start: VdaNode, end: VdaNode, speed_m_s: float, options: VdaOptions) -> VdaEdge:
-    a, b, sequence_id = start.node_position, end.node_position, start.sequence_id + 1
-    length = round(math.hypot(b.x - a.x, b.y - a.y), 6)
-    edge = VdaEdge(edge_id=f"edge-{sequence_id}", sequence_id=sequence_id, released=True, length=length, actions=[])
+def _edge(start: VdaNode, end: VdaNode, own_id: str | None, leg: tuple[float, float], options: VdaOptions) -> VdaEdge:
+    (length_m, speed_m_s), sequence_id = leg, start.sequence_id + 1
+    edge_id = own_id or f"edge-{sequence_id}"
+    edge = VdaEdge(edge_id=edge_id, sequence_id=sequence_id, released=True, length=round(length_m, 6), actions=[])
     if options.version == "2.1.0":
         edge.start_node_id, edge.end_node_id, edge.max_speed = start.node_id, end.node_id, speed_m_s
     else:

@@ -1,1 +1,1 @@
-"""A floor as the service knows it: the places on it, and its own labels for them."""
+"""A floor as the service knows it: the places on it, its own labels for them, and which of them a trip can pass."""

@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
-from app.schemas.window import Layout, Side
+from app.schemas.floor import Layout
+from app.schemas.window import Side
 
 SIDES: dict[str, Side] = {
     **dict.fromkeys(("left", "l", "1", "links", "左"), "left"),
@@ -37,8 +38,8 @@ class Labels:
         self.readers: dict[str, Callable[[str], Any]] = {
             "block": whole_number,
             "aisle": self.aisle,
-            "side": _side,
-            "level": _level,
+            "side": side_of,
+            "level": level_of,
             "slot": whole_number,
         }
 
@@ -86,12 +87,12 @@ class Labels:
         raise ValueError(f"which is beyond the {sum(self.layout.blocks)} positions along an aisle.")
 
 
-def _side(text: str) -> Side:
+def side_of(text: str) -> Side:
     if side := SIDES.get(label_key(text)):
         return side
     raise ValueError("which is not left or right.")
 
 
-def _level(text: str) -> int:
+def level_of(text: str) -> int:
     """Shelves are often lettered from A at the floor."""
     return ord(text.upper()) - ord("A") + 1 if re.fullmatch("[A-Za-z]", text) else whole_number(text)

@@ -8,10 +8,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from app.floors.places import Place, location_faults, outside, read_code, stock_of
-from app.intake.faults import Path, quote
+from app.floors.floor import Floor
+from app.floors.places import Place, as_location, place_at, read_code, stock_of
+from app.floors.roadmap import RoadmapFloor
+from app.intake.faults import Path
 from app.intake.patterns import BinPattern
-from app.schemas.window import Fleet, Layout, Line, Location
+from app.quoting import printable, quote
+from app.schemas.window import Fleet, Line, Location
 from app.warehouses.names import Names
 from app.warehouses.warehouse import ItemFacts
 
@@ -30,9 +33,9 @@ class Bin(NamedTuple):
 
 @dataclass
 class Catalogue:
-    """Of several lists, the first that has a name counts. A layout or a fleet that is itself at fault is None."""
+    """Of several lists, the first that has a name counts. A floor or a fleet that is itself at fault is None."""
 
-    layout: Layout | None
+    floor: Floor | None
     fleet: Fleet | None
     bins: Sequence[Names[Place]]
     pattern: BinPattern | None
@@ -72,10 +75,14 @@ class Catalogue:
         used = (found for found in self._found.values() if found.location and self.bins)
         return {b.name: b.location for b in used if b.location and unlisted(b.name).place not in (None, b.place)}
 
+    @property
+    def _is_on_a_roadmap(self) -> bool:
+        return isinstance(self.floor, RoadmapFloor)
+
     def _can_set_aside(self, name: str) -> bool:
         """A name that the pattern rejects is refused if it is also a valid code, as which it would be planned."""
         code = read_code(name)
-        return self.sets_unknown_aside and not (code and self.layout and not any(outside(code.place, self.layout)))
+        return self.sets_unknown_aside and not (code and self.floor and not any(self.floor.outside(code.place)))
 
     def _add_item(self, line: Line, sku: str) -> None:
         for items in self.items:
@@ -95,12 +102,15 @@ class Catalogue:
         return code is not None and code.unit_volume is not None
 
     def _check_location(self, line: Line, location: Location) -> Iterator[tuple[Path, str]]:
-        for name, wording in location_faults(location, self.layout) if self.layout else ():
+        for name, wording in self.floor.location_faults(location) if self.floor else ():
             yield ("location", name), wording
         listed = self.find_bin(line.bin).place if line.bin else None
-        if listed and listed.stop != Place.at(location).stop:
-            where = "block {}, aisle {}, slot {}".format(*listed.stop)
-            yield ("bin",), f"is {quote(line.bin)}, at {where}, and the location is elsewhere. Give one of the two."
+        if listed and listed.stop != place_at(location).stop:
+            where = printable(listed.stop)
+            yield (
+                ("bin",),
+                f"is {quote(line.bin)}, at {where}, and the location is elsewhere. Give one of the two.",
+            )
 
     def _check_load(self, line: Line) -> Iterator[tuple[Path, str]]:
         stock, fleet = stock_of(line), self.fleet
@@ -117,7 +127,7 @@ class Catalogue:
         for bins in self.bins:
             match bins.matches(name):
                 case (listed,):
-                    return Bin(listed, bins.entries[listed], bins.entries[listed].location)
+                    return Bin(listed, bins.entries[listed], as_location(bins.entries[listed]))
                 case (one, other):
                     return Bin(
                         name, complaint=f"which can be the bin {quote(one)} or {quote(other)}. Write it as listed."
@@ -126,11 +136,11 @@ class Catalogue:
             place = self.pattern.read(name) if self.pattern else None
         except ValueError as error:
             return Bin(name, complaint=str(error))
-        code = None if place else read_code(name)
+        code = None if place or self._is_on_a_roadmap else read_code(name)
         place = code.place if code else place
-        for part, value, bounds in outside(place, self.layout) if place and self.layout else ():
+        for part, value, bounds in self.floor.outside(place) if place and self.floor else ():
             return Bin(name, complaint=f"whose {part} {value} is outside the layout: {bounds}.")
-        return Bin(name.strip(), place, place.location if place and not code else None)
+        return Bin(name.strip(), place, as_location(place) if place and not code else None)
 
     def _unknown(self, name: str) -> str:
         unread = ", and does not fit bin_pattern" if self.pattern else ""
@@ -138,4 +148,6 @@ class Catalogue:
             return f"which is not a known bin{unread}. The nearest name is {quote(nearest)}."
         if self.pattern:
             return "which does not fit bin_pattern."
+        if self._is_on_a_roadmap:
+            return "and there is no list of bins. Give one, or a location with a node."
         return "which is no code like 1-3-1-2-10 (block-aisle-side-level-slot), and there is no list of bins."

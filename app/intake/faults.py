@@ -1,30 +1,18 @@
-"""Collect what is wrong with an input, so that one answer names all of it."""
+"""Collect what is wrong or doubtful in an input, so that one answer names all of it."""
 
-import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple, NoReturn
 
 from app.errors import InvalidInputError
 from app.floors.labels import Labels
+from app.quoting import printable, quote
 from app.schemas.fields import Context
-from app.schemas.problem import Fault
+from app.schemas.problem import Caution, Fault
 from app.settings import Settings, variable
 
 Path = Sequence[str | int]
 MOST_FAULTS = 100
-LONGEST_QUOTE = 60
-
-
-def quote(value: Any) -> str:
-    """Show a user's value in a message: short, on one line, and safe for a terminal."""
-    if isinstance(value, dict | list):
-        return "an object" if isinstance(value, dict) else "a list"
-    return printable(json.dumps(value, ensure_ascii=False))
-
-
-def printable(text: str, longest: int = LONGEST_QUOTE) -> str:
-    shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[:longest])
-    return shown + "…" if len(text) > longest else shown
 
 
 def refuse(detail: str, **place: Any) -> NoReturn:
@@ -52,6 +40,8 @@ class Faults:
         self.settings, self._locate = settings, locate
         self.context = Context(settings.max_text_length)
         self._found: list[Fault] = []
+        self._subject = ""
+        self.warnings: list[Caution] = []
 
     def read_aisles_by(self, labels: Labels) -> None:
         self.context.aisle_number = labels.aisle if labels.layout.aisle_names else None
@@ -63,13 +53,30 @@ class Faults:
     def add_at(self, spot: Spot, complaint: str, order_id: str | None = None) -> None:
         if len(self._found) == MOST_FAULTS:
             self.raise_any(more=True)
-        owner = "" if order_id is None else f" (order {quote(order_id)})"
+        owner = self._subject if order_id is None else f" (order {quote(order_id)})"
         if order_id is not None and len(order_id) > self.settings.max_text_length:
             order_id = None
         detail = f"{spot.words}{owner} {complaint}"
         self._found.append(
             Fault(detail=detail, pointer=spot.pointer, row=spot.row, parameter=spot.parameter, order_id=order_id)
         )
+
+    @contextmanager
+    def about(self, subject: str) -> Iterator[None]:
+        """Name the thing that the faults within lie in."""
+        self._subject = f" ({subject})" if subject else ""
+        yield
+        self._subject = ""
+
+    def warn(self, code: str, detail: str) -> None:
+        self.warnings.append(Caution(code=code, detail=detail))
+
+    def where(self, path: Path) -> str:
+        return self._locate(path).words
+
+    @property
+    def count(self) -> int:
+        return len(self._found)
 
     def within_limit(self, path: Path, value: float, setting: str, what: str) -> bool:
         limit = getattr(self.settings, setting)

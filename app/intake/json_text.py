@@ -6,7 +6,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from app.intake.faults import quote, refuse
+from app.intake.faults import refuse
+from app.quoting import quote
 from app.schemas.fields import ObjectWithRepeats, WrittenFloat, WrittenInt
 from app.settings import Settings
 

@@ -21,7 +21,7 @@ from app.schemas.window import Line, Order
 
 LINES_AT_ONCE = 100
 # Stands in for a line whose faults have been named already.
-_BLANK = Line(bin="1-1-1-1-1", unit_volume=0, unit_weight=0)
+_BLANK = Line()
 
 
 def check_orders(
@@ -51,11 +51,11 @@ def check_orders(
             checked = (
                 validate(Line, line, (*path, "lines", n), faults, order_id) for n, line in enumerate(lines_given)
             )
-            entry["lines"] = [line or _BLANK.model_copy() for line in checked]
+            entry["lines"] = [line or _BLANK for line in checked]
         order = validate(Order, entry, path, faults, order_id)
         lines = order.lines if order else (sound(Line, line, faults) for line in _lines_in(entry))
         for number, line in enumerate(lines):
-            for place, wording in catalogue.complete(line) if line else ():
+            for place, wording in catalogue.complete(line) if line and line is not _BLANK else ():
                 faults.add((*path, "lines", number, *place), wording, order_id)
         if order:
             check_order_times(order, path, zone, faults)

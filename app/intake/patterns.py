@@ -4,8 +4,8 @@ import re
 from itertools import pairwise
 
 from app.floors.labels import SIDES, Labels
-from app.floors.places import Place
-from app.intake.faults import quote
+from app.floors.places import Place, RackPlace, place_of
+from app.quoting import quote
 
 _FIELD = re.compile(r"\{(\w*)(?::0?([1-9])d?)?\}")
 SKIPPED = "any"
@@ -30,17 +30,17 @@ class BinPattern:
         match = self._regex.fullmatch(name.strip())
         if match is None:
             return None
-        values, field = dict.fromkeys(Place._fields), "slot"
+        values, field = dict.fromkeys(RackPlace._fields), "slot"
         try:
             for field, text in match.groupdict().items():
                 values[field] = self._labels.readers[field](text)
             field = "slot"
-            return Place.of(self._labels.location(*values.values()))
+            return place_of(self._labels.location(*values.values()))
         except ValueError as error:
             raise ValueError(f"with the {field} {quote(match[field])}, {error}") from None
 
     def _check(self, names: list[str], literal_text: str) -> None:
-        if "{" in literal_text or "}" in literal_text or set(names) - {*Place._fields, SKIPPED}:
+        if "{" in literal_text or "}" in literal_text or set(names) - {*RackPlace._fields, SKIPPED}:
             raise ValueError("may hold only {block}, {aisle}, {side}, {level}, {slot} and {any}.")
         for name in names:
             if names.count(name) > (MOST_SKIPPED if name == SKIPPED else 1):

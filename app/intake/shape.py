@@ -7,7 +7,8 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from app.intake.faults import MOST_FAULTS, Faults, Path, quote
+from app.intake.faults import MOST_FAULTS, Faults, Path
+from app.quoting import quote
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -19,6 +20,9 @@ _REQUIREMENTS = {
     "string_unicode": "valid Unicode text",
     "int_type": "a whole number",
     "int_parsing": "a whole number",
+    "int_from_float": "a whole number",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
     "float_type": "a number",
     "float_parsing": "a number",
     "finite_number": "a finite number",

@@ -1,4 +1,4 @@
-"""Check what a window and a warehouse both have: the floor, the fleet, the time zone and the bin pattern."""
+"""Check what a window and a warehouse both have: the fleet, the time zone and the bin pattern."""
 
 from contextlib import suppress
 from functools import cache
@@ -7,11 +7,14 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import ValidationError
 
-from app.floors.labels import Labels, label_key
-from app.intake.faults import Faults, quote
+from app.floors.floor import Floor
+from app.floors.racks import RackFloor
+from app.floors.roadmap import RoadmapFloor
+from app.intake.faults import Faults
 from app.intake.patterns import BinPattern
 from app.intake.shape import Model
-from app.schemas.window import Fleet, Layout
+from app.quoting import quote
+from app.schemas.window import Fleet
 
 _zone_names = cache(available_timezones)
 
@@ -21,38 +24,6 @@ def sound(model: type[Model], data: Any, faults: Faults) -> Model | None:
     with suppress(ValidationError):
         return model.model_validate(data, context=faults.context)
     return None
-
-
-def check_layout(data: Any, faults: Faults) -> Labels | None:
-    """From here on, `faults` reads a location's aisle by this layout's labels."""
-    layout = sound(Layout, data or {}, faults)
-    if layout is None:
-        return None
-    faults.within_limit(("layout", "aisles"), layout.aisles, "max_aisles", "aisles")
-    faults.within_limit(("layout", "blocks"), len(layout.blocks), "max_blocks", "blocks")
-    for index, slots in enumerate(layout.blocks):
-        faults.within_limit(("layout", "blocks", index), slots, "max_slots", "slots")
-    if layout.depot.cross_aisle > len(layout.blocks):
-        complaint = f"is outside the layout: cross aisles run from 0 to {len(layout.blocks)}."
-        faults.add(("layout", "depot", "cross_aisle"), complaint)
-    for index, aisle in enumerate(layout.depot.aisles):
-        if aisle > layout.aisles:
-            complaint = f"is {aisle}, outside the layout: aisles run from 1 to {layout.aisles}."
-            faults.add(("layout", "depot", "aisles", index), complaint)
-    if layout.aisle_names is not None:
-        _check_aisle_names(layout.aisle_names, layout.aisles, faults)
-    labels = Labels(layout)
-    faults.read_aisles_by(labels)
-    return labels
-
-
-def _check_aisle_names(names: list[str], aisles: int, faults: Faults) -> None:
-    if len(names) != aisles:
-        faults.add(("layout", "aisle_names"), f"has {len(names)} names, and layout.aisles is {aisles}.")
-    first_use = dict[str, int]()
-    for index, name in enumerate(names):
-        if first_use.setdefault(label_key(name), index) != index:
-            faults.add(("layout", "aisle_names", index), f"is {quote(name)}, which names another aisle too.")
 
 
 def check_fleet(data: Any, faults: Faults) -> Fleet | None:
@@ -73,10 +44,14 @@ def check_timezone(name: Any, faults: Faults) -> ZoneInfo | None:
     return None
 
 
-def check_pattern(template: Any, labels: Labels | None, faults: Faults) -> BinPattern | None:
-    if isinstance(template, str) and labels and len(template) <= faults.settings.max_text_length:
+def check_pattern(template: Any, floor: Floor | None, faults: Faults) -> BinPattern | None:
+    if isinstance(template, str) and isinstance(floor, RoadmapFloor):
+        faults.add(("bin_pattern",), "reads aisles and slots, which a roadmap does not have. List the bins instead.")
+    elif (
+        isinstance(template, str) and isinstance(floor, RackFloor) and len(template) <= faults.settings.max_text_length
+    ):
         try:
-            return BinPattern(template, labels)
+            return BinPattern(template, floor.labels)
         except ValueError as error:
             faults.add(("bin_pattern",), str(error))
     return None

@@ -4,7 +4,8 @@ import re
 from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
-from app.intake.faults import Faults, Path, quote
+from app.intake.faults import Faults, Path
+from app.quoting import quote
 from app.schemas.window import Order, Window
 
 YEARS = range(1980, 9001)

@@ -5,51 +5,62 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from app.floors.labels import Labels, label_key
-from app.floors.places import Place, location_faults, outside
-from app.intake.faults import Faults, quote
+from app.floors.floor import Floor
+from app.floors.labels import label_key
+from app.floors.places import Place, place_at
+from app.floors.racks import RackFloor
+from app.floors.roadmap import RoadmapFloor
+from app.intake.faults import Faults
+from app.intake.floor import check_floor, check_trips, warn_of_far_places, without_roadmap
 from app.intake.shape import Model, complaint, require_object, validate, validate_without_lists
-from app.intake.site import check_fleet, check_layout, check_pattern, check_timezone
+from app.intake.site import check_fleet, check_pattern, check_timezone
+from app.quoting import quote
 from app.schemas import warehouse as schema
 from app.schemas.fields import Name, ObjectWithRepeats
-from app.schemas.window import Item, Layout, Location
-from app.settings import Settings
+from app.schemas.floor import Layout
+from app.schemas.window import Item, Location
 from app.warehouses.names import Names
 from app.warehouses.warehouse import ItemFacts, Warehouse
 
 NAME = TypeAdapter(Name)
 
 
-def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | None, settings: Settings) -> Warehouse:
+def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | None, faults: Faults) -> Warehouse:
     """The lists that `data` leaves out are those of `present`."""
-    faults = Faults(settings)
     require_object(schema.Warehouse, data, faults)
-    checked, lists = validate_without_lists(schema.Warehouse, data, {"bins": dict, "items": dict}, faults)
+    kinds: dict[str, type] = {"bins": dict, "items": dict}
+    checked, lists = validate_without_lists(schema.Warehouse, without_roadmap(data), kinds, faults)
     if checked and warehouse_id and checked.id not in (None, warehouse_id):
         faults.add(("id",), f"is {quote(checked.id)}, but the address names {quote(warehouse_id)}.")
-    labels = check_layout(data.get("layout"), faults)
-    if data.get("fleet") is not None:
-        fleet = check_fleet(data["fleet"], faults)
-        if fleet and fleet.available_at is not None:
-            faults.add(("fleet", "available_at"), "changes from window to window. Give it in the window's fleet.")
+    floor = check_floor(data, faults)
+    fleet = None if data.get("fleet") is None else check_fleet(data["fleet"], faults)
+    if fleet and fleet.available_at is not None:
+        faults.add(("fleet", "available_at"), "changes from window to window. Give it in the window's fleet.")
+    if floor and not faults.count:
+        check_trips(floor, fleet.drives_back if fleet else None, faults)
     check_timezone(data.get("timezone"), faults)
-    check_pattern(data.get("bin_pattern"), labels, faults)
+    check_pattern(data.get("bin_pattern"), floor, faults)
 
     kept = present or Warehouse(schema.WarehouseHead())
-    bins = check_bins(lists["bins"], labels, faults) if "bins" in lists else _still_inside(kept, labels, faults)
+    bins = check_bins(lists["bins"], floor, faults) if "bins" in lists else _still_inside(kept, floor, faults)
     items = check_items(lists["items"], faults) if "items" in lists else kept.items
     faults.raise_any()
     assert checked is not None
-    head = checked.model_dump(exclude_unset=True, include=set(schema.WarehouseHead.model_fields))
-    return Warehouse(schema.WarehouseHead.model_validate(head), bins, items)
+    fields = checked.model_dump(exclude_unset=True, include=set(schema.WarehouseHead.model_fields) - {"roadmap"})
+    head = schema.WarehouseHead.model_validate(fields)
+    if isinstance(floor, RoadmapFloor):
+        head.roadmap = floor.roadmap
+    return Warehouse(head, bins, items)
 
 
-def check_bins(entries: dict[str, Any], labels: Labels | None, faults: Faults) -> Names[Place]:
+def check_bins(entries: dict[str, Any], floor: Floor | None, faults: Faults) -> Names[Place]:
     places = {}
     for name, location in _sound_entries("bins", entries, Location, faults):
-        for field, wording in location_faults(location, labels.layout) if labels else ():
+        for field, wording in floor.location_faults(location) if floor else ():
             faults.add(("bins", name, field), wording)
-        places[name] = Place.at(location)
+        places[name] = place_at(location)
+    if isinstance(floor, RoadmapFloor):
+        warn_of_far_places(floor, ((("bins", name), place) for name, place in places.items()), faults)
     return Names(places)
 
 
@@ -73,17 +84,19 @@ def _sound_entries(
                 yield name, entry
 
 
-def _still_inside(kept: Warehouse, labels: Labels | None, faults: Faults) -> Names[Place]:
-    """A new layout must not move or drop the bins that stay."""
-    if labels is None or not kept.bins.entries or labels.layout == kept.head.layout:
+def _still_inside(kept: Warehouse, floor: Floor | None, faults: Faults) -> Names[Place]:
+    """A new floor must not move or drop the bins that stay."""
+    if floor is None or not kept.bins.entries:
         return kept.bins
     remedy = 'Send the bins with it, or "bins": {} and then their list.'
-    old, new = kept.head.layout, labels.layout
-    if _relabels(old, new):
-        faults.add(("layout",), f"changes the labels by which the stored bins were read. {remedy}")
+    if isinstance(floor, RackFloor) and isinstance(kept.floor, RackFloor):
+        if floor.layout == kept.floor.layout:
+            return kept.bins
+        if _relabels(kept.floor.layout, floor.layout):
+            faults.add(("layout",), f"changes the labels by which the stored bins were read. {remedy}")
     for name, place in kept.bins.entries.items():
-        for field, value, bounds in outside(place, new):
-            faults.add(("layout",), f"has no {field} {value} for the stored bin {quote(name)}: {bounds}. {remedy}")
+        for field, value, bounds in floor.outside(place):
+            faults.add((floor.field,), f"has no {field} {value} for the stored bin {quote(name)}: {bounds}. {remedy}")
             return kept.bins
     return kept.bins
 

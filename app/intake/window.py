@@ -1,30 +1,34 @@
 """Check a posted window, name every fault in it, and make it independent of its warehouse."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pydantic import ValidationError
 
-from app.floors.places import Place
+from app.floors.places import Place, as_location, place_at
+from app.floors.roadmap import RoadmapFloor
 from app.intake.catalogue import Catalogue
-from app.intake.faults import Faults, quote
+from app.intake.faults import Faults, Path
+from app.intake.floor import check_floor, check_trips, warn_of_far_places, without_roadmap
 from app.intake.orders import check_orders
 from app.intake.shape import require_object, validate_without_lists
-from app.intake.site import check_fleet, check_layout, check_pattern, check_timezone, sound
+from app.intake.site import check_fleet, check_pattern, check_timezone, sound
 from app.intake.times import check_window_times, now
 from app.intake.warehouse import NAME, check_bins, check_items
+from app.quoting import quote
 from app.schemas.fields import never_null
-from app.schemas.window import Fleet, Item, Options, Window
-from app.settings import Settings
+from app.schemas.window import Fleet, Item, Options, Order, Window
 from app.warehouses.names import Names, filled
 from app.warehouses.warehouse import ItemFacts, Warehouse, as_json
 
 FindWarehouse = Callable[[str], Warehouse | None]
+_FLOORS = ("layout", "roadmap")
+_LONG_FIELDS: dict[str, type] = {"orders": list, "bins": dict, "items": dict}
 
 
-def check_window(data: Any, settings: Settings, find_warehouse: FindWarehouse = lambda _: None) -> Window:
+def check_window(data: Any, faults: Faults, find_warehouse: FindWarehouse = lambda _: None) -> Window:
     """Return the window, or raise `InvalidInputError`. The orders in `data` are used up."""
-    faults, warehouse = Faults(settings), None
+    warehouse = None
     if isinstance(data, dict) and data.get("warehouse_id") is not None:
         try:
             warehouse = find_warehouse(NAME.validate_python(data["warehouse_id"], context=faults.context))
@@ -41,18 +45,21 @@ def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) ->
     require_object(Window, data, faults)
     if warehouse:
         data = _in_warehouse(data, warehouse, faults)
-    window, lists = validate_without_lists(Window, data, {"orders": list, "bins": dict, "items": dict}, faults)
-    labels, fleet = check_layout(data.get("layout"), faults), check_fleet(data.get("fleet"), faults)
+    window, lists = validate_without_lists(Window, without_roadmap(data), _LONG_FIELDS, faults)
+    floor = warehouse.floor if warehouse and warehouse.head.roadmap else check_floor(data, faults)
+    fleet = check_fleet(data.get("fleet"), faults)
+    if floor and fleet and not faults.count:
+        check_trips(floor, fleet.drives_back, faults)
     zone = check_timezone(data.get("timezone"), faults)
     if window:
         check_window_times(window, zone, faults)
     options = check_options(data.get("options"), faults)
-    bins, items = check_bins(lists.get("bins", {}), labels, faults), check_items(lists.get("items", {}), faults)
+    bins, items = check_bins(lists.get("bins", {}), floor, faults), check_items(lists.get("items", {}), faults)
     catalogue = Catalogue(
-        layout=labels.layout if labels else None,
+        floor=floor,
         fleet=fleet,
         bins=filled(bins, warehouse.bins if warehouse else None),
-        pattern=check_pattern(data.get("bin_pattern"), labels, faults),
+        pattern=check_pattern(data.get("bin_pattern"), floor, faults),
         items=filled(items, warehouse.items if warehouse else None),
         sets_unknown_aside=options is not None and options.unknown_bins == "unassign",
     )
@@ -60,9 +67,19 @@ def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) ->
     faults.raise_any()
     assert window is not None
     window.orders = orders
+    if isinstance(floor, RoadmapFloor):
+        window.roadmap = floor.roadmap
+        warn_of_far_places(floor, _places_given_in(orders), faults)
     _fix_its_start(window)
     _keep_its_lists(window, bins, items, catalogue)
     return window
+
+
+def _places_given_in(orders: list[Order]) -> Iterator[tuple[Path, Place]]:
+    for index, order in enumerate(orders):
+        for number, line in enumerate(order.lines):
+            if line.location and not line.bin:
+                yield ("orders", index, "lines", number, "location"), place_at(line.location)
 
 
 def _fix_its_start(window: Window) -> None:
@@ -74,7 +91,7 @@ def _fix_its_start(window: Window) -> None:
 
 def _keep_its_lists(window: Window, bins: Names[Place], items: Names[ItemFacts], catalogue: Catalogue) -> None:
     """The stored window must mean the same when it is posted again, with no warehouse."""
-    if listed := {name: place.location for name, place in bins.entries.items()} | catalogue.needing_their_list():
+    if listed := {name: as_location(place) for name, place in bins.entries.items()} | catalogue.needing_their_list():
         window.bins = listed
     if items.entries:
         window.items = {sku: Item.model_validate(facts) for sku, facts in as_json(items).items()}
@@ -92,11 +109,12 @@ def check_options(data: Any, faults: Faults) -> Options | None:
 
 
 def _in_warehouse(data: dict[str, Any], warehouse: Warehouse, faults: Faults) -> dict[str, Any]:
-    if data.get("layout") is not None:
-        faults.add(("layout",), "stands beside a warehouse, which has its own. Give one of the two.")
-    stored = warehouse.head.model_dump(exclude_unset=True)
+    for name in _FLOORS:
+        if data.get(name) is not None:
+            faults.add((name,), "stands beside a warehouse, which has its own floor. Give one of the two.")
+    stored = warehouse.head.model_dump(exclude_unset=True, exclude={"roadmap"})
     merged = stored | {
-        name: value for name, value in data.items() if name != "layout" and (value is not None or name not in stored)
+        name: value for name, value in data.items() if name not in _FLOORS and (value is not None or name not in stored)
     }
     if type(data.get("fleet")) is dict:
         # A null lifts a limit. For any other field, it leaves the warehouse's value.

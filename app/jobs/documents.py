@@ -62,5 +62,10 @@ def plan_batches(stored: bytes, only: int | None = None) -> Iterator[dict[str, A
 
 def _pack(head: dict[str, Any], name: str, items: Iterable[bytes]) -> bytes:
     """The long list comes last, with an item on each line, so that one item can be read without parsing the rest."""
-    text = b'%s,"%s":[\n%s\n]}' % (to_json(head)[:-1], name.encode(), b",\n".join(items))
-    return gzip.compress(text, compresslevel=1)
+    stored = io.BytesIO()
+    with gzip.open(stored, "wb", compresslevel=1) as text:
+        text.write(b'%s,"%s":[' % (to_json(head)[:-1], name.encode()))
+        for number, item in enumerate(items):
+            text.write(b",\n" + item if number else b"\n" + item)
+        text.write(b"\n]}")
+    return stored.getvalue()

@@ -1,7 +1,7 @@
 """Jobs as the API sees them."""
 
 import uuid
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection, Engine, Row, delete, func, insert, select, update
@@ -15,7 +15,7 @@ from app.jobs.queue import UNHELD
 from app.replanning.basis import Basis
 from app.schemas.csv import CsvSource
 from app.schemas.job import UNFINISHED, Job, JobPage, JobStatus
-from app.schemas.problem import Fault
+from app.schemas.problem import Caution, Fault
 from app.schemas.window import Window
 
 DocumentKind = Literal["window", "plan", "basis"]
@@ -33,6 +33,7 @@ class Posting(NamedTuple):
 
     window: Window
     source: CsvSource | None = None
+    warnings: Sequence[Caution] = ()
     parent_id: str | None = None
     basis: Basis | None = None
 
@@ -73,6 +74,7 @@ class JobStore:
             "window_id": window.window_id,
             "warehouse_id": window.warehouse_id,
             "source": posting.source and posting.source.model_dump(),
+            "warnings": [warning.model_dump() for warning in posting.warnings],
             "parent_id": posting.parent_id,
             "orders": len(window.orders),
         }

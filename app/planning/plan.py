@@ -7,7 +7,9 @@ from dataclasses import asdict
 from typing import Any
 
 import solver
+from app.floors.places import fields_of
 from app.planning.clock import Clock
+from app.planning.floor import PathWriter, to_floor
 from app.planning.problem import known_stock, set_aside, to_options, to_problem
 from app.schemas.plan import Document
 from app.schemas.window import Line, Window
@@ -21,6 +23,11 @@ def without_garbage_collection() -> Iterator[None]:
         yield
     finally:
         gc.enable()
+
+
+def warm_up_for(window: Window) -> None:
+    """Compile, or load, the kernels that the window's floor needs."""
+    solver.warm_up(to_floor(window))
 
 
 def plan_window(
@@ -47,7 +54,7 @@ def solve_to_document(
 
 
 def to_document(plan: solver.Plan, window: Window, clock: Clock) -> Document:
-    lines = {order.id: order.lines for order in window.orders}
+    lines, paths = {order.id: order.lines for order in window.orders}, PathWriter(window.fleet.speed_m_s)
     return {
         "window_id": window.window_id,
         "algorithm": plan.algorithm,
@@ -56,13 +63,13 @@ def to_document(plan: solver.Plan, window: Window, clock: Clock) -> Document:
         "baseline": asdict(plan.baseline),
         **({"current": asdict(plan.current)} if plan.current else {}),
         "stages": [asdict(stage) for stage in plan.stages],
-        "batches": [_batch(batch, lines, clock) for batch in plan.batches],
+        "batches": [_batch(batch, paths.path_of(batch), lines, clock) for batch in plan.batches],
         "unassigned": [asdict(entry) for entry in plan.unassigned] + list(set_aside(window).values()),
         "late": [asdict(entry) for entry in plan.late],
     }
 
 
-def _batch(batch: solver.Batch, lines: dict[str, list[Line]], clock: Clock) -> Document:
+def _batch(batch: solver.Batch, path: list[Document], lines: dict[str, list[Line]], clock: Clock) -> Document:
     return {
         "id": batch.id,
         "agv": batch.agv,
@@ -75,7 +82,9 @@ def _batch(batch: solver.Batch, lines: dict[str, list[Line]], clock: Clock) -> D
         "end_s": batch.end_s,
         "start_at": clock.at(batch.start_s),
         "end_at": clock.at(batch.end_s),
-        "path": [{"x": x, "y": y} for x, y in batch.path],
+        "path": path,
+        "unload_index": batch.unload_index,
+        "unloaded_s": batch.unloaded_s,
         "picks": [_pick(pick, lines[pick.order_id][pick.line], clock) for pick in batch.picks],
     }
 
@@ -88,7 +97,7 @@ def _pick(pick: solver.Pick, line: Line, clock: Clock) -> Document:
         bin=line.bin,
         quantity=int(pick.quantity) if pick.quantity.is_integer() else pick.quantity,
         tote=pick.tote,
-        location=_without_nulls(**known_stock(line).place._asdict()),
+        location=fields_of(known_stock(line).place),
         path_index=pick.path_index,
         start_s=pick.start_s,
         end_s=pick.end_s,

@@ -8,7 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
-from app.floors.places import stock_of
+from app.floors.places import fields_of, stock_of
 from app.schemas.plan import Document
 from app.schemas.window import Line, Window
 from app.warehouses.warehouse import Warehouse
@@ -107,4 +107,4 @@ def demand_key(demand: Document) -> tuple[Any, ...]:
 def location_of(line: Line) -> Document | None:
     """Return the place as a pick shows it."""
     stock = stock_of(line)
-    return stock and {name: value for name, value in stock.place._asdict().items() if value is not None}
+    return stock and fields_of(stock.place)

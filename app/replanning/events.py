@@ -4,28 +4,30 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from app.floors.labels import Labels
-from app.floors.places import Place
+from app.floors.floor import Floor, floor_of, has_same_floor
+from app.floors.places import place_at
+from app.floors.racks import RackFloor
 from app.intake.catalogue import Catalogue
-from app.intake.faults import Faults, Path, quote
+from app.intake.faults import Faults, Path
 from app.intake.orders import check_orders
 from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_pattern, check_timezone
 from app.intake.warehouse import check_items
 from app.intake.window import check_options
+from app.quoting import quote
 from app.replanning.basis import Basis, Parent
 from app.replanning.stockouts import apply_stockout, check_stockout, line_moved_by
 from app.schemas.fields import never_null
 from app.schemas.replan import Replan, Stockout
 from app.schemas.window import Line, Options, Order, Window
-from app.settings import Settings
 from app.warehouses.names import Names, filled
 
 
-def check_replan(data: Any, parent: Parent, settings: Settings) -> tuple[Window, Basis]:
+def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Basis]:
     """Return the merged window and its basis, or raise `InvalidInputError`. `parent` is used up."""
-    faults, window = Faults(settings), parent.window
-    faults.read_aisles_by(Labels(window.layout))
+    window, floor = parent.window, floor_of(parent.window)
+    if isinstance(floor, RackFloor):
+        faults.read_aisles_by(floor.labels)
     require_object(Replan, data, faults)
     request, lists = validate_without_lists(Replan, data, {"add_orders": list}, faults)
     faults.raise_any()
@@ -39,7 +41,7 @@ def check_replan(data: Any, parent: Parent, settings: Settings) -> tuple[Window,
         basis.note("batch_aborted", "Its orders are planned afresh.", batch_id=batch_id)
     _set_agvs(request.unavailable_agvs, window, basis, faults)
 
-    events = _Events(window, basis, _catalogue(parent, faults), faults)
+    events = _Events(window, basis, _catalogue(parent, floor, faults), faults)
     events.add(lists.get("add_orders", []))
     events.run_out(request.stockouts)
     events.cancel(request.cancel_order_ids)
@@ -81,20 +83,20 @@ def _set_agvs(unavailable: list[int] | None, window: Window, basis: Basis, fault
         basis.note(kind, detail, agv=agv)
 
 
-def _catalogue(parent: Parent, faults: Faults) -> Catalogue:
+def _catalogue(parent: Parent, floor: Floor, faults: Faults) -> Catalogue:
     """Names mean what they meant in the parent. The warehouse adds the others, while it still has that floor."""
     window, warehouse = parent.window, parent.warehouse
     used = {line.bin: line.location for order in window.orders for line in order.lines if line.bin and line.location}
-    bins = [Names({name: Place.at(location) for name, location in (used | (window.bins or {})).items()})]
+    bins = [Names({name: place_at(location) for name, location in (used | (window.bins or {})).items()})]
     items = [check_items({sku: item.model_dump() for sku, item in (window.items or {}).items()}, faults)]
     if warehouse:
         items.append(warehouse.items)
-        bins += [warehouse.bins] if warehouse.head.layout == window.layout else []
+        bins += [warehouse.bins] if has_same_floor(warehouse.head, window) else []
     return Catalogue(
-        layout=window.layout,
+        floor=floor,
         fleet=window.fleet,
         bins=filled(*bins),
-        pattern=check_pattern(window.bin_pattern, Labels(window.layout), faults),
+        pattern=check_pattern(window.bin_pattern, floor, faults),
         items=filled(*items),
         sets_unknown_aside=window.options.unknown_bins == "unassign",
     )

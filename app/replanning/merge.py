@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 
 import solver
+from app.floors.legs import legs
 from app.floors.places import read_code
 from app.planning.clock import Clock
 from app.planning.plan import solve_to_document
@@ -87,7 +88,8 @@ def _problem(rest: Window, basis: Basis, clock: Clock) -> solver.Problem:
         for order in problem.orders
     ]
     fleet = replace(problem.fleet, available_s=available_s)
-    return solver.Problem(orders, fleet, problem.layout, list(_previous(basis)), max(done_s.values(), default=0))
+    busy_until_s = max((batch["end_s"] for batch in basis.started), default=0)
+    return solver.Problem(orders, fleet, problem.layout, list(_previous(basis)), busy_until_s)
 
 
 def _previous(basis: Basis) -> Iterator[solver.PreviousBatch]:
@@ -135,7 +137,9 @@ def _give_ids(batches: list[Document], basis: Basis) -> Iterator[Document]:
 
 
 def _done_times(batches: list[Document]) -> dict[str, float]:
-    return done_times((batch["end_s"], batch["order_ids"]) for batch in batches)
+    return done_times(
+        (batch["unloaded_s" if "unloaded_s" in batch else "end_s"], batch["order_ids"]) for batch in batches
+    )
 
 
 def _count_the_started(plan: Document, started: list[Document], window: Window) -> None:
@@ -145,7 +149,7 @@ def _count_the_started(plan: Document, started: list[Document], window: Window) 
     added = {
         "distance_m": distance_m,
         "total_time_s": math.fsum(batch["end_s"] - batch["start_s"] for batch in started),
-        "travel_time_s": distance_m / fleet.speed_m_s,
+        "travel_time_s": math.fsum(m / speed for batch in started for m, speed in legs(batch["path"], fleet.speed_m_s)),
         "pick_time_s": math.fsum(
             fleet.line_time_s + p["quantity"] * fleet.unit_time_s for b in started for p in b["picks"]
         ),

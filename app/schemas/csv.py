@@ -4,6 +4,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field, field_validator
 
+Unit = Literal["m", "cm", "mm", "in", "ft"]
+METRES_IN: dict[Unit, float] = {"m": 1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 _SPELT_OUT = {
     "separator": {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"},
     "decimal": {".": "point", ",": "comma"},
@@ -17,6 +19,7 @@ class CsvOptions(BaseModel):
     separator: Literal["comma", "semicolon", "tab", "bar"] | None = Field(None, description="What parts the cells.")
     decimal: Literal["point", "comma"] | None = Field(None, description="The decimal mark, which settles `1,234`.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="The order that settles `03/04/2026`.")
+    unit: Unit | None = Field(None, description="The unit of the columns `x` and `y`. Default: `m`.")
     column: list[str] = Field(
         [], description="`FIELD:HEADER` names a field's column, and `FIELD:` says that it has none. May be repeated."
     )

@@ -71,6 +71,7 @@ def _as_aisle(value: Any, info: ValidationInfo) -> Any:
         raise PydanticCustomError("label", "a number or one of layout.aisle_names") from None
 
 
+Count = Annotated[int, Field(ge=1, le=1_000_000)]
 Aisle = Annotated[
     int,
     Field(ge=1, le=1_000_000),

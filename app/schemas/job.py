@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from app.schemas.csv import CsvSource
 from app.schemas.plan import Summary
+from app.schemas.problem import Caution
 
 
 class JobStatus(StrEnum):
@@ -49,6 +50,7 @@ class Job(BaseModel):
     parent_id: str | None = Field(description="For a replan: the job whose plan it starts from.")
     warehouse_id: str | None = Field(description="The stored warehouse that the window was read with.")
     source: CsvSource | None = Field(description="For a window in CSV: how it was read.")
+    warnings: list[Caution] = Field([], description="What was read, but may not be what was meant.")
     orders: int = Field(description="The number of orders in the window.")
     created_at: datetime = Field(description="When the window was stored, in UTC.")
     started_at: datetime | None = Field(description="When the latest attempt began, in UTC.")

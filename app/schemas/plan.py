@@ -12,20 +12,29 @@ Document = dict[str, Any]
 
 
 class Point(BaseModel):
-    """A corner of a path."""
+    """A corner of a path. On a roadmap, every node that the path passes is one."""
 
-    x: float = Field(description="Metres right of aisle 1's centre line.")
-    y: float = Field(description="Metres behind the front cross aisle's centre line.")
+    x: float = Field(description="Metres right of aisle 1's centre line, or the roadmap's own x.")
+    y: float = Field(description="Metres behind the front cross aisle's centre line, or the roadmap's own y.")
+    node: str | None = Field(None, description="The roadmap's node. A stop between two nodes has none.")
+    map_id: str | None = Field(None, description="Its map, if it has one.")
+    edge: str | None = Field(None, description="The edge that leads here, if that has an id.")
+    length_m: float | None = Field(None, description="Metres from the point before, if that is not the straight line.")
+    speed_m_s: float | None = Field(None, description="Metres a second on the way here, if less than the fleet's.")
 
 
 class Place(BaseModel):
-    """A place in the racks. Numbers count from 1."""
+    """A place in the racks, which has `block`, `aisle` and `slot`, from 1. On a roadmap: a `node`, or `x` and `y`."""
 
-    block: int = Field(description="From the front.")
-    aisle: int = Field(description="From the left.")
+    block: int | None = Field(None, description="From the front.")
+    aisle: int | None = Field(None, description="From the left.")
     side: Side | None = Field(None, description="The side of the aisle, where it is known.")
     level: int | None = Field(None, description="From the floor, where it is known.")
-    slot: int = Field(description="From the front of the block.")
+    slot: int | None = Field(None, description="From the front of the block.")
+    node: str | None = Field(None, description="The node from which it is picked.")
+    x: float | None = Field(None, description="The item's own x, in metres.")
+    y: float | None = Field(None, description="The item's own y, in metres.")
+    map_id: str | None = Field(None, description="The map of `x` and `y`, where it was given.")
 
 
 class Pick(BaseModel):
@@ -57,10 +66,12 @@ class Batch(BaseModel):
     totes: int = Field(description="The number of totes in use.")
     distance_m: float = Field(description="The length of `path`, in metres.")
     start_s: float = Field(description="When set-up starts, in seconds from the window's start.")
-    end_s: float = Field(description="When unloading ends, in seconds from the window's start.")
+    end_s: float = Field(description="When the trip ends, in seconds from the window's start.")
     start_at: datetime = Field(description="`start_s` as a clock time.")
     end_at: datetime = Field(description="`end_s` as a clock time.")
-    path: list[Point] = Field(description="What the AGV drives, corner by corner, from the depot back to it.")
+    path: list[Point] = Field(description="What the AGV drives, corner by corner, from the depot to its end.")
+    unload_index: int | None = Field(None, description="Where in `path` it unloads. Missing in old plans: at its end.")
+    unloaded_s: float | None = Field(None, description="The second at which unloading ends, and its orders are done.")
     picks: list[Pick] = Field(description="The picks, in driving order.")
 
 
@@ -79,7 +90,8 @@ class Summary(BaseModel):
         description="True only where it is proven that no plan is less late, or better in the objective."
     )
     routing: Literal["exact", "heuristic", "bsa", "s-shape"] = Field(
-        description="How the routes were found. Only `exact` routes are sure to be the shortest for their batches."
+        description="How the routes were found. Only `exact` routes are sure to be the quickest for their batches. "
+        "`s-shape` is the pick sequence, on a floor that has no S-shape."
     )
     late_orders: int = Field(description="The number of orders that are done after their `due_at`.")
     lateness_s: float = Field(description="The sum of their lateness in seconds, with no weights.")
@@ -113,7 +125,7 @@ class Unassigned(BaseModel):
     """An order that is in no batch."""
 
     order_id: str = Field(description="The order.")
-    reason: Literal["oversize", "oversize_unit", "nothing_to_pick", "unknown_bin"] = Field(
+    reason: Literal["oversize", "oversize_unit", "nothing_to_pick", "unknown_bin", "unreachable"] = Field(
         description="Why, for a program."
     )
     detail: str = Field(description="Why, for a person.")
@@ -123,7 +135,7 @@ class Late(BaseModel):
     """An order that is done after its `due_at`."""
 
     order_id: str = Field(description="The order.")
-    lateness_s: float = Field(description="Seconds from its `due_at` to its last batch's end.")
+    lateness_s: float = Field(description="Seconds from its `due_at` until its last batch is unloaded.")
 
 
 class Short(BaseModel):

@@ -1,4 +1,4 @@
-"""Errors, as problem documents (RFC 9457)."""
+"""Errors, as problem documents (RFC 9457), and warnings."""
 
 from pydantic import BaseModel, Field
 
@@ -21,3 +21,10 @@ class Problem(BaseModel):
     status: int = Field(description="The HTTP status.")
     detail: str = Field(description="What happened, and what to change.")
     errors: list[Fault] | None = Field(None, description="In a 422: the faults, up to 100 of them.")
+
+
+class Caution(BaseModel):
+    """A warning: something that was read, but may not be what was meant."""
+
+    code: str = Field(description="Its kind, for a program.")
+    detail: str = Field(description="The column or field, and the remedy, for a person.")

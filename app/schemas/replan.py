@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from app.schemas.fields import MOST_ENTRIES, Input, Name
-from app.schemas.window import Count, Location, Options, Order
+from app.schemas.fields import MOST_ENTRIES, Count, Input, Name
+from app.schemas.window import Location, Options, Order
 
 
 class Stockout(Input):

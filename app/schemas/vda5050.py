@@ -19,7 +19,7 @@ class VdaOptions(BaseModel):
         [],
         description="One for each AGV in turn; or just one, with `{agv}` for its number. Default: `AGV-{agv}`.",
     )
-    map_id: str = Field("floor", pattern=_ID, description="The id of the vehicles' map.")
+    map_id: str = Field("floor", pattern=_ID, description="The id of the vehicles' map, for nodes that name none.")
     origin_x: Metres = Field(0, description="The map's x, in metres, where aisle 1 meets the front cross aisle.")
     origin_y: Metres = Field(0, description="The map's y of that point, in metres.")
     rotation_deg: float = Field(
@@ -59,23 +59,23 @@ class VdaPosition(_Message):
 class VdaNode(_Message):
     """A corner or a stop of the route."""
 
-    node_id: str = Field(description="The same point of the floor always has the same id.")
+    node_id: str = Field(description="The roadmap's own, or else one that is made from its x and y.")
     sequence_id: int = Field(description="Even, from 0.")
     released: bool = Field(description="Always true.")
     node_position: VdaPosition = Field(description="Where it is.")
-    actions: list[VdaAction] = Field(description="A pick for each line here; at the last node, the drop.")
+    actions: list[VdaAction] = Field(description="A pick for each line here; where it unloads, the drop.")
 
 
 class VdaEdge(_Message):
-    """A straight drive from one node to the next."""
+    """A drive from one node to the next."""
 
-    edge_id: str = Field(description="Unique in the order.")
+    edge_id: str = Field(description="The roadmap's own, or else one that is unique in the order.")
     sequence_id: int = Field(description="Odd, from 1.")
     released: bool = Field(description="Always true.")
     start_node_id: str | None = Field(None, description="In 2.1.0: the node before.")
     end_node_id: str | None = Field(None, description="In 2.1.0: the node after.")
-    max_speed: float | None = Field(None, description="In 2.1.0: the fleet's speed, in metres a second.")
-    maximum_speed: float | None = Field(None, description="In 3.0.0: the fleet's speed, in metres a second.")
+    max_speed: float | None = Field(None, description="In 2.1.0: the planned speed, in metres a second.")
+    maximum_speed: float | None = Field(None, description="In 3.0.0: the planned speed, in metres a second.")
     length: float = Field(description="Metres from node to node.")
     actions: list[VdaAction] = Field(description="Always empty.")
 
@@ -90,5 +90,5 @@ class VdaOrder(_Message):
     serial_number: str = Field(description="The vehicle.")
     order_id: str = Field(description="The job's id and the batch's.")
     order_update_id: int = Field(description="Always 0.")
-    nodes: list[VdaNode] = Field(description="From the depot back to it.")
+    nodes: list[VdaNode] = Field(description="From the depot to the trip's end.")
     edges: list[VdaEdge] = Field(description="One fewer than the nodes.")

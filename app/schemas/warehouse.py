@@ -6,13 +6,16 @@ from pydantic import BaseModel, Field
 
 from app.schemas.csv import CsvSource
 from app.schemas.fields import Input, Name, Text
-from app.schemas.window import BinPattern, Fleet, Item, Layout, Location, TimeZone
+from app.schemas.floor import Layout, Roadmap
+from app.schemas.problem import Caution
+from app.schemas.window import BinPattern, Fleet, Item, Location, TimeZone
 
 
 class WarehouseHead(Input):
     """A warehouse without its lists."""
 
     layout: Layout = Field(default_factory=Layout, description="The floor.")
+    roadmap: Roadmap | None = Field(None, description="In place of `layout`: any other floor, as a graph.")
     fleet: Fleet | None = Field(None, description="The AGVs. A window may override each field.")
     timezone: TimeZone = None
     bin_pattern: BinPattern = None
@@ -30,7 +33,10 @@ class WarehouseSummary(BaseModel):
     """A stored warehouse, with the lengths of its lists."""
 
     id: str = Field(description="The warehouse's id.")
-    layout: Layout = Field(default_factory=Layout, description="The floor.")
+    layout: Layout | None = Field(
+        None, exclude_if=lambda layout: layout is None, description="The floor. Left out where that is a roadmap."
+    )
+    node_count: int = Field(0, description="The number of nodes in its roadmap, if it has one.")
     fleet: Fleet | None = Field(None, description="The AGVs.")
     timezone: TimeZone = None
     bin_pattern: BinPattern = None
@@ -38,6 +44,7 @@ class WarehouseSummary(BaseModel):
     item_count: int = Field(description="The number of listed items.")
     updated_at: datetime = Field(description="When it last changed, in UTC.")
     source: CsvSource | None = Field(None, description="In the answer to a CSV list: how that was read.")
+    warnings: list[Caution] = Field([], description="In the answer to a PUT: what may not be what was meant.")
 
 
 class WarehousePage(BaseModel):
@@ -45,3 +52,10 @@ class WarehousePage(BaseModel):
 
     items: list[WarehouseSummary] = Field(description="This page's warehouses.")
     next_cursor: str | None = Field(description="Pass it as `cursor` for the next page. Null on the last.")
+
+
+class FloorImport(BaseModel):
+    """A floor that was read from a file. Nothing has been stored."""
+
+    warehouse: Warehouse = Field(description="It can be put as it is.")
+    warnings: list[Caution] = Field(description="What was left out or guessed.")

@@ -4,16 +4,15 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.schemas.fields import MOST_ENTRIES, Aisle, Input, Name, Text
+from app.schemas.fields import MOST_ENTRIES, Aisle, Count, Input, Name, Text
+from app.schemas.floor import Layout, MapCoordinate, Roadmap
 
 Algorithm = Literal["cwdp-bsa-plus", "cwdp-bsa", "fcfs-s-shape", "cwdp-s-shape", "fcfs-bsa"]
 UnknownBins = Literal["refuse", "unassign"]
 Objective = Literal["total_time", "makespan"]
 Oversize = Literal["unassign", "split"]
 Side = Literal["left", "right"]
-Count = Annotated[int, Field(ge=1, le=1_000_000)]
 Seconds = Annotated[float, Field(ge=0, le=86_400)]
-Coordinate = Annotated[float, Field(ge=-100_000, le=100_000)]
 Limit = Annotated[float, Field(ge=1e-9, le=1e15)]
 Amount = Annotated[float, Field(ge=0, le=1e15)]
 TimeZone = Annotated[
@@ -28,45 +27,6 @@ BinPattern = Annotated[
 ]
 
 
-class Depot(Input):
-    """Where every trip starts and ends. It has a straight line to where `cross_aisle` meets each of `aisles`."""
-
-    x: Coordinate | None = Field(None, description="Metres right of aisle 1. Default: at the first of `aisles`.")
-    y: Coordinate | None = Field(None, description="Metres behind cross aisle 0. Default: on `cross_aisle`.")
-    cross_aisle: int = Field(0, ge=0, description="The cross aisle that the depot joins, from 0 at the front.")
-    aisles: list[Count] = Field(
-        [1], min_length=1, max_length=MOST_ENTRIES, description="The aisles at which the depot joins it."
-    )
-
-
-class Layout(Input):
-    """Parallel aisles, cut into blocks by cross aisles. The defaults are the warehouse of Zhang et al. (2024)."""
-
-    aisles: Count = Field(10, description="The number of aisles.")
-    blocks: list[Count] = Field(
-        [10, 10],
-        min_length=1,
-        max_length=MOST_ENTRIES,
-        description="The slots along an aisle in each block, from the front.",
-    )
-    levels: Count = Field(3, description="The number of shelf levels.")
-    aisle_pitch_m: float = Field(3.5, ge=0.001, le=1_000, description="Metres between the centres of two aisles.")
-    slot_length_m: float = Field(1, ge=0.001, le=1_000, description="Metres of aisle that a slot takes.")
-    cross_aisle_width_m: float = Field(2, ge=0, le=1_000, description="The width of a cross aisle, in metres.")
-    aisle_names: list[Name] | None = Field(
-        None, max_length=MOST_ENTRIES, description="The aisles' own labels, from the left."
-    )
-    slot_labels: Literal["positions", "odd_left", "odd_right"] = Field(
-        "positions",
-        description="How CSV files and bin names number the slots: by position, or like houses, with the odd "
-        "numbers on one side. A JSON location always holds the position.",
-    )
-    slot_labels_run_on: bool = Field(
-        False, description="Whether those numbers run on through the blocks, and do not start at 1 in each."
-    )
-    depot: Depot = Field(default_factory=Depot, description="Default: where aisle 1 meets the front cross aisle.")
-
-
 class Fleet(Input):
     """Identical AGVs. At least one of the three limits is needed; null is no limit."""
 
@@ -78,7 +38,8 @@ class Fleet(Input):
     line_time_s: Seconds = Field(3, description="Seconds to pick a line, whatever its quantity.")
     unit_time_s: Seconds = Field(0, description="Further seconds for each unit of a line.")
     setup_time_s: Seconds = Field(0, description="Seconds at the depot before each trip.")
-    unload_time_s: Seconds = Field(0, description="Seconds at the depot after each trip.")
+    unload_time_s: Seconds = Field(0, description="Seconds to unload after each trip, at the depot or a drop-off.")
+    drives_back: bool = Field(True, description="Whether a trip goes on from its drop-off to the depot.")
     available_at: list[Text | None] | None = Field(
         None,
         max_length=MOST_ENTRIES,
@@ -87,13 +48,17 @@ class Fleet(Input):
 
 
 class Location(Input):
-    """A place in the racks. Numbers count from 1."""
+    """A place in the racks, with `aisle` and `slot`, from 1. On a roadmap: a `node`, or `x` and `y`."""
 
     block: Count | None = Field(None, description="From the front. May be left out in a layout of one block.")
-    aisle: Aisle = Field(description="A number from the left or, as text, one of `layout.aisle_names`.")
+    aisle: Aisle | None = Field(None, description="A number from the left or, as text, one of `layout.aisle_names`.")
     side: Side | None = Field(None, description="The side of the aisle. It is echoed, and changes no route.")
     level: Count | None = Field(None, description="From the floor. It is echoed, and changes no route.")
-    slot: Count = Field(description="From the front of the block.")
+    slot: Count | None = Field(None, description="From the front of the block.")
+    node: Name | None = Field(None, description="On a roadmap: the node from which it is picked.")
+    x: MapCoordinate | None = Field(None, description="On a roadmap, in metres. It is picked from the nearest edge.")
+    y: MapCoordinate | None = Field(None, description="With `x`, in metres.")
+    map_id: Name | None = Field(None, description="With `x` and `y`: their map, where maps lie over each other.")
 
 
 class Item(Input):
@@ -158,8 +123,9 @@ class Window(Input):
 
     window_id: Text | None = Field(None, description="Your own name for the window. It need not be unique.")
     starts_at: Text | None = Field(None, description="The ISO 8601 time of second 0. Default: the time of the POST.")
-    warehouse_id: Name | None = Field(None, description="A stored warehouse, which gives the next six fields.")
+    warehouse_id: Name | None = Field(None, description="A stored warehouse, which gives the next seven fields.")
     layout: Layout = Field(default_factory=Layout, description="The floor. It may not stand beside `warehouse_id`.")
+    roadmap: Roadmap | None = Field(None, description="In place of `layout`: any other floor, as a graph.")
     fleet: Fleet = Field(default_factory=Fleet, description="The AGVs. Each field overrides the warehouse's.")
     timezone: TimeZone = None
     bin_pattern: BinPattern = None

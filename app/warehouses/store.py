@@ -13,15 +13,16 @@ from sqlalchemy import Engine, Row, delete, select, update
 from app.db.engine import upsert
 from app.db.tables import Now, warehouses
 from app.errors import ConflictError, NotFoundError
-from app.floors.places import Place
+from app.floors.places import Place, place_of
+from app.schemas.floor import Layout, Roadmap
 from app.schemas.warehouse import WarehouseHead, WarehousePage, WarehouseSummary
 from app.warehouses.names import Names
 from app.warehouses.warehouse import ItemFacts, Warehouse, as_json
 
-Entry = TypeVar("Entry", Place, ItemFacts)
+Entry = TypeVar("Entry")
 MOST_CACHED = 16
 MOST_TRIES = 10
-_SUMMARY = [column for column in warehouses.c if column.name not in ("bins", "items")]
+_SUMMARY = [column for column in warehouses.c if column.name not in ("roadmap", "bins", "items")]
 
 
 def no_such_warehouse() -> NotFoundError:
@@ -44,10 +45,12 @@ class WarehouseStore:
             revision, present = self._load(warehouse_id)
             made = make(present)
             values = {
-                "head": made.head.model_dump(exclude_unset=True),
+                "head": made.head.model_dump(exclude_unset=True, exclude={"roadmap"}),
                 "revision": uuid.uuid4().hex,
                 "updated_at": Now(),
             }
+            if present is None or made.head is not present.head:
+                values |= _roadmap_columns(made.head.roadmap)
             if present is None or made.bins is not present.bins:
                 values |= {"bins": _pack(made.bins), "bin_count": len(made.bins.entries)}
             if present is None or made.items is not present.items:
@@ -68,8 +71,9 @@ class WarehouseStore:
         row = self._row(warehouse_id, warehouses)
         if row is None:
             raise no_such_warehouse()
-        lists = (gzip.decompress(row._mapping[name]) for name in ("bins", "items"))
-        return b'%s,"bins":%s,"items":%s}' % (to_json({"id": row.id} | row.head)[:-1], *lists)
+        packed = {name: row._mapping[name] for name in ("roadmap", "bins", "items")}
+        parts = (b',"%s":%s' % (name.encode(), gzip.decompress(body)) for name, body in packed.items() if body)
+        return b"%s%s}" % (to_json({"id": row.id} | row.head)[:-1], b"".join(parts))
 
     def page(self, limit: int, cursor: str | None) -> WarehousePage:
         query = select(*_SUMMARY).order_by(warehouses.c.id).limit(limit + 1)
@@ -96,8 +100,9 @@ class WarehouseStore:
         row = row and self._row(warehouse_id, warehouses)
         if row is None:
             return None, None
-        bins, items = _unpack(row.bins, Place.of), _unpack(row._mapping["items"], lambda facts: ItemFacts(**facts))
-        loaded = Warehouse(WarehouseHead.model_validate(row.head), bins, items)
+        bins, items = _unpack(row.bins, place_of), _unpack(row._mapping["items"], lambda facts: ItemFacts(**facts))
+        roadmap = {"roadmap": json.loads(gzip.decompress(row.roadmap))} if row.roadmap else {}
+        loaded = Warehouse(WarehouseHead.model_validate(row.head | roadmap), bins, items)
         self._remember(warehouse_id, row.revision, loaded)
         return row.revision, loaded
 
@@ -109,7 +114,15 @@ class WarehouseStore:
 
 
 def _summary(row: Row[Any]) -> WarehouseSummary:
-    return WarehouseSummary.model_validate(row._asdict() | row.head)
+    default_floor = {} if row.node_count else {"layout": Layout()}
+    return WarehouseSummary.model_validate(row._asdict() | default_floor | row.head)
+
+
+def _roadmap_columns(roadmap: Roadmap | None) -> dict[str, Any]:
+    if roadmap is None:
+        return {"roadmap": None, "node_count": 0}
+    packed = gzip.compress(roadmap.model_dump_json(exclude_unset=True).encode(), compresslevel=1)
+    return {"roadmap": packed, "node_count": len(roadmap.nodes)}
 
 
 def _pack(names: Names[Place] | Names[ItemFacts]) -> bytes:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from app.floors.labels import Labels
+from app.floors.floor import Floor, floor_of
 from app.floors.places import Place
 from app.schemas.warehouse import WarehouseHead
 from app.warehouses.names import Names
@@ -23,8 +23,8 @@ class Warehouse:
     items: Names[ItemFacts] = field(default_factory=Names)
 
     @cached_property
-    def labels(self) -> Labels:
-        return Labels(self.head.layout)
+    def floor(self) -> Floor:
+        return floor_of(self.head)
 
 
 def as_json(names: Names[Place] | Names[ItemFacts]) -> dict[str, dict[str, Any]]:

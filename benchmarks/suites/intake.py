@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import median
 
 from app.intake.csv.lines import read_lines
+from app.intake.faults import Faults
 from app.intake.warehouse import check_warehouse
 from app.schemas.csv import CsvOptions
 from app.settings import Settings
@@ -55,7 +56,7 @@ def _seconds(action: Callable[[], object]) -> float:
 
 def _read(count: int) -> tuple[float, float]:
     settings, body = Settings(), _lines(count, 20_000)
-    warehouse = check_warehouse(HEAD | {"bin_pattern": "A-{aisle}-{slot}-{level}"}, None, None, settings)
+    warehouse = check_warehouse(HEAD | {"bin_pattern": "A-{aisle}-{slot}-{level}"}, None, None, Faults(settings))
     before = peak_mib()
     return _seconds(lambda: read_lines(body, {}, warehouse, CsvOptions(), settings)), peak_mib() - before
 

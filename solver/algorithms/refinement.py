@@ -1,7 +1,6 @@
 """The default algorithm's last stage, where only the total time counts."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +11,9 @@ from solver.instance.instance import Instance
 from solver.search import exact_partition
 from solver.search.context import SolveContext
 from solver.search.decomposition import search_by_groups
+from solver.search.final_routes import Refined
 from solver.search.multi_start import search_by_restarts
 from solver.search.threads import SearchThreads
-
-
-class Refined(NamedTuple):
-    batches: Ragged
-    proven: bool  # to be the best, given that their routes are exact
 
 
 def refine(context: SolveContext, starts: Sequence[CostedBatches], budget: Budget) -> Refined:
@@ -27,16 +22,16 @@ def refine(context: SolveContext, starts: Sequence[CostedBatches], budget: Budge
     if not context.is_timed:
         context.end_stage("reroute", threads.distance_m)
     if batches := _provably_best(instance, budget):
-        return Refined(batches, proven=True)
+        return Refined(batches, None, proven=True)
     (search_by_restarts if context.is_small else search_by_groups)(threads)
-    return Refined(threads.best.batches, proven=False)
+    return Refined(threads.best.batches, threads.best.tours)
 
 
 def _provably_best(instance: Instance, budget: Budget) -> Ragged | None:
     """Return the best batches where no search is needed to find them."""
     orders = range(len(instance.orders))
-    if instance.fewest_batches() <= 1:
-        return ragged([orders])  # one tour through everything is never longer than several
+    if len(orders) == 1 or (instance.fewest_batches() <= 1 and instance.floor.way_home.ends_at_depot):
+        return ragged([orders])  # one round trip through everything is never longer than several
     if (np.partition(instance.loads, 1, axis=0)[:2].sum(axis=0) > instance.capacity).any():
         return ragged([[order] for order in orders])
     return exact_partition.best_batches(instance, budget) if len(orders) <= exact_partition.MOST_ORDERS else None

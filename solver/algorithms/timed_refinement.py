@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.algorithms.refinement import Refined, refine
+from solver.algorithms.refinement import refine
 from solver.algorithms.starting_plans import costed_in_time, plans_by_due_time, rank_by_time, urgent_orders_first
 from solver.core.arrays import row_count
 from solver.core.budget import Budget
 from solver.instance.batch_costs import CostedBatches
 from solver.search.context import SolveContext
+from solver.search.final_routes import Refined
 from solver.search.joint_scheduling import JointSearch
 from solver.search.ranking import RankedPlan
 from solver.search.threads import SearchThreads
@@ -22,9 +23,9 @@ def refine_with_times(context: SolveContext, starts: Sequence[CostedBatches], bu
 
     if not has_good_start and _may_ignore_times_at_first(context, search.best):
         untimed = refine(context, starts, budget.share(context.parameters.joint_scheduling.untimed_share))
-        for found in map(search.ranking.in_good_order, costed_in_time(context, [untimed.batches])):
+        for found in map(search.ranking.in_good_order, _with_costs(context, untimed)):
             if untimed.proven and not (found.is_late or context.for_makespan):
-                return Refined(found.plan.batches, proven=True)
+                return Refined(found.plan.batches, None, proven=True)
             if _few_are_due(context) or not found.is_late:
                 search.adopt(found)
                 has_good_start = True
@@ -32,7 +33,17 @@ def refine_with_times(context: SolveContext, starts: Sequence[CostedBatches], bu
     for other in _other_starts(context, search.best, has_good_start, budget):
         search.offer(search.ranking.in_good_order(other))
     search.search(gently=has_good_start)
-    return Refined(min(search.best, fallback, key=lambda found: found.rank).plan.batches, proven=False)
+    best = min(search.best, fallback, key=lambda found: found.rank).plan
+    return Refined(best.batches, best.tours)
+
+
+def _with_costs(context: SolveContext, refined: Refined) -> list[CostedBatches]:
+    """Return nothing if the time is up."""
+    if refined.tours is None:
+        return costed_in_time(context, [refined.batches])
+    instance = context.instance
+    lengths = np.rint(instance.floor.lengths(refined.tours) * instance.router.scale).astype(np.int64)
+    return [CostedBatches(refined.batches, lengths + instance.trip_charge, refined.tours)]
 
 
 def _from_the_best_of(context: SolveContext, starts: Sequence[CostedBatches], budget: Budget) -> JointSearch:

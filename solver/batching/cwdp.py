@@ -45,11 +45,13 @@ def _savings(circle: Ints, instance: Instance, budget: Budget) -> Floats | None:
     """Return L(i) + L(j) - L(i and j) in metres, plus the trip that the pair saves."""
     first, second = np.triu_indices(len(circle))
     pairs = from_sizes(np.full(len(first), 2), np.column_stack((circle[first], circle[second])).ravel())
-    lengths = instance.router.lengths(pairs, budget) if row_count(pairs) > 1 else np.zeros(1, np.int64)
-    if lengths is None:
+    if row_count(pairs) == 1:
+        return np.zeros((1, 1))
+    routes = instance.router.routes(pairs, budget)
+    if routes is None:
         return None
     together = np.empty((len(circle), len(circle)))
-    together[first, second] = together[second, first] = lengths / instance.router.scale
+    together[first, second] = together[second, first] = routes.lengths / instance.router.scale
     alone = together.diagonal()
     savings: Floats = np.maximum(0, alone[:, None] + alone - together) + instance.trip_charge_m
     return savings

@@ -135,7 +135,7 @@ def _decode(matrix: Floats, keys: Floats, order: Ints) -> float:
         while place and keys[order[place - 1]] > keys[stop]:
             order[place], place = order[place - 1], place - 1
         order[place] = stop
-    length = matrix[stops, order[0]] + matrix[stops, order[stops - 1]]
+    length = matrix[stops, order[0]] + matrix[order[stops - 1], stops]
     for place in range(1, stops):
         length += matrix[order[place - 1], order[place]]
     return length

@@ -1,15 +1,37 @@
 """The one place that chooses the kind of floor."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from solver.core.arrays import Ints
 from solver.floors.interface import Floor
 from solver.floors.racks.floor import RackFloor
-from solver.model.layout import Location
-from solver.model.problem import Problem
+from solver.model.layout import Layout, Location
+from solver.model.problem import AnyLocation, Problem
+from solver.model.roadmap import Roadmap
 
 
-def build_floor(problem: Problem, locations: Sequence[Location]) -> tuple[Floor, Ints]:
-    """Return the problem's floor, and the stop of each location on it."""
-    floor = RackFloor(problem.layout)
-    return floor, floor.stops_at(locations)
+def is_routed_as_racks(layout: Layout | Roadmap) -> bool:
+    """The racks' own router needs every way to be open in both directions, and trips that unload at the depot."""
+    if isinstance(layout, Roadmap):
+        return False
+    is_open = not layout.closed and {*layout.aisle_directions, *layout.cross_aisle_directions} <= {"both"}
+    stations = {(layout.position_of(s), s.cross_aisle, frozenset(s.aisles)) for s in (layout.depot, *layout.drop_offs)}
+    return is_open and len(stations) == 1
+
+
+def build_floor(problem: Problem, locations: Sequence[AnyLocation]) -> tuple[Floor, Ints]:
+    """Return the problem's floor, and the stop of each location on it: NONE where no trip can pass."""
+    layout, slots = problem.layout, cast(Sequence[Location], locations)
+    if isinstance(layout, Layout) and is_routed_as_racks(layout):
+        racks = RackFloor(layout)
+        return racks, racks.stops_at(slots)
+
+    # Imported here, so that a process that plans only on racks never loads them and their libraries.
+    from solver.floors.racks.as_network import rack_network
+    from solver.floors.roadmaps.floor import RoadmapFloor
+    from solver.floors.roadmaps.locations import network_with
+
+    network, nodes = rack_network(layout, slots) if isinstance(layout, Layout) else network_with(layout, locations)
+    roadmap = RoadmapFloor(network, nodes, problem.fleet)
+    return roadmap, roadmap.stops

@@ -36,7 +36,8 @@ def distance_matrix(metric: Metric, stops: Ints) -> Floats:
     matrix = np.empty((len(stops), len(stops)))
     for a in range(len(stops)):
         for b in range(a + 1):
-            matrix[a, b] = matrix[b, a] = metric.distance(stops[a], stops[b])
+            matrix[a, b] = metric.distance(stops[a], stops[b])
+            matrix[b, a] = matrix[a, b] if metric.is_symmetric() else metric.distance(stops[b], stops[a])
     return matrix
 
 

@@ -1,4 +1,4 @@
-"""Good tours from distances alone.
+"""Good tours from distances alone, where each drive is as long as its reverse.
 
 A quick tour is farthest insertion and 2-opt. Polishing adds Or-opt moves and random kicks. Both work on a
 distance matrix, so a long tour is improved a stretch at a time.

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.core.arrays import Ints, Ragged, join, take
 from solver.core.budget import Budget
+from solver.floors.interface import Routes
 from solver.instance.instance import Instance
 
 
@@ -15,23 +16,34 @@ class CostedBatches(NamedTuple):
 
     batches: Ragged
     costs: Ints
+    tours: Ragged | None = None  # where the router could not find them again
 
     @property
     def total(self) -> int:
         return int(self.costs.sum())
 
     def only(self, rows: Ints) -> "CostedBatches":
-        return CostedBatches(take(self.batches, rows), self.costs[rows])
+        return CostedBatches(take(self.batches, rows), self.costs[rows], self.tours and take(self.tours, rows))
 
 
 def joined(parts: Sequence[CostedBatches]) -> CostedBatches:
-    return CostedBatches(join(part.batches for part in parts), np.concatenate([part.costs for part in parts]))
+    """The result has tours only if every part has."""
+    tours = [part.tours for part in parts if part.tours]
+    return CostedBatches(
+        join(part.batches for part in parts),
+        np.concatenate([part.costs for part in parts]),
+        join(tours) if len(tours) == len(parts) else None,
+    )
 
 
-def costed(instance: Instance, batches: Ragged, budget: Budget) -> CostedBatches | None:
-    """Return None if the budget ends first."""
-    lengths = instance.router.lengths(batches, budget)
-    return None if lengths is None else CostedBatches(batches, lengths + instance.trip_charge)
+def with_routes(instance: Instance, batches: Ragged, routes: Routes) -> CostedBatches:
+    return CostedBatches(batches, routes.lengths + instance.trip_charge, routes.tours)
+
+
+def costed(instance: Instance, batches: Ragged, budget: Budget, goals: Ints | None = None) -> CostedBatches | None:
+    """Return None if the budget ends first. `goals` are costs that the batches are known to have reached."""
+    routes = instance.router.routes(batches, budget, None if goals is None else goals - instance.trip_charge)
+    return routes and with_routes(instance, batches, routes)
 
 
 def costed_alone(instance: Instance, orders: Ints, budget: Budget) -> CostedBatches | None:
@@ -39,7 +51,8 @@ def costed_alone(instance: Instance, orders: Ints, budget: Budget) -> CostedBatc
     return costed(instance, Ragged(np.arange(len(orders) + 1), orders), budget)
 
 
-def distinct_rows(instance: Instance, batches: Ragged) -> Ints:
-    """Return the first row of each set of orders, in their order."""
-    keys = np.bitwise_xor.reduceat(instance.order_keys[batches.items], batches.start[:-1])
-    return np.sort(np.unique(keys, return_index=True)[1])
+def cheapest_rows(instance: Instance, pool: CostedBatches) -> Ints:
+    """Return the cheapest row of each set of orders, in their order."""
+    keys = np.bitwise_xor.reduceat(instance.order_keys[pool.batches.items], pool.batches.start[:-1])
+    by_key = np.lexsort((pool.costs, keys))
+    return np.sort(by_key[np.append(True, keys[by_key][1:] != keys[by_key][:-1])])

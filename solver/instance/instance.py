@@ -1,8 +1,9 @@
 """A problem as arrays: the orders that can be planned, their picks and their loads."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from time import perf_counter
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from solver.core.arrays import Flags, Floats, Ints, Keys, Ragged, distinct, from
 from solver.floors.factory import build_floor
 from solver.floors.interface import Floor, Router
 from solver.instance.limits import LIMITS, amounts_of, load_units
-from solver.instance.order_times import OrderTimes, build_order_times
+from solver.instance.order_times import OrderTimes, build_order_times, has_due_times
 from solver.instance.pick_table import build_pick_table, pick_locations
 from solver.model.plan import Unassigned
 from solver.model.problem import Order, Problem
@@ -42,6 +43,8 @@ class Instance:
     groups: Ints  # by order, from 0
     times: OrderTimes
     previous_batch: Ints  # by order, or -1
+    has_forks: bool  # whether `groups` also keep orders apart for the one-way branches that they lie on
+    floor_s: float  # the time that it took to build the floor
 
     @cached_property
     def router(self) -> Router:
@@ -66,10 +69,19 @@ class Instance:
     def has_split_orders(self) -> bool:
         return bool(self.times.whole[-1] + 1 < len(self.orders))
 
-    def total_time_s(self, distance_m: float, batches: int) -> float:
-        """Return what it takes to pick everything in that many batches, which drive that far together."""
+    @property
+    def covers_every_plan(self) -> bool:
+        """Whether the best plan of these arrays is the problem's best: nothing was settled by a rule of thumb."""
+        way_home = self.floor.way_home
+        may_be_done_sooner = (
+            has_due_times(self.times) and way_home.least_after_unloading < way_home.most_after_unloading
+        )
+        return not (self.has_split_orders or self.has_forks or may_be_done_sooner)
+
+    def total_time_s(self, length: float, batches: int) -> float:
+        """Return what it takes to pick everything in that many batches, whose tours have that length together."""
         fleet = self.problem.fleet
-        return distance_m / fleet.speed_m_s + float(self.pick_duration.sum()) + fleet.depot_time_s * batches
+        return length / fleet.speed_m_s + float(self.pick_duration.sum()) + fleet.depot_time_s * batches
 
     def fewest_batches(self, orders: Ints | slice = slice(None)) -> int:
         """Return a lower bound, from the loads alone."""
@@ -88,15 +100,19 @@ class Instance:
 
 
 def build_instance(problem: Problem, may_split: bool = False) -> Instance:
-    (floor, stops), fleet = build_floor(problem, pick_locations(problem)), problem.fleet
-    table, (scale, capacity) = build_pick_table(problem, stops, may_split), load_units(fleet)
+    locations, fleet, began = pick_locations(problem), problem.fleet, perf_counter()
+    floor, stops = build_floor(problem, locations)
+    floor_s = perf_counter() - began
+    table, (scale, capacity) = build_pick_table(problem, floor, stops, may_split), load_units(fleet)
     orders = [problem.orders[number] for number in table.whole.tolist()]
     owner, line, quantity = (table.picks[column].copy() for column in ("owner", "line", "quantity"))
     picks = from_sizes(np.bincount(owner), table.picks["stop"])
     amounts = amounts_of(table.picks, [order.totes for order in orders])
     duration = fleet.line_time_s + fleet.unit_time_s * quantity
     items = [orders[order].lines[index].item for order, index in zip(owner.tolist(), line.tolist(), strict=True)]
-    groups = [order.group for order in orders]
+    trip_groups = table.trip_group[table.whole]
+    groups = list(zip((order.group for order in orders), trip_groups.tolist(), strict=True))
+    pick_s = np.bincount(owner, duration).astype(np.float64)
     return Instance(
         problem=problem,
         floor=floor,
@@ -112,11 +128,13 @@ def build_instance(problem: Problem, may_split: bool = False) -> Instance:
         loads=np.ascontiguousarray(np.rint(amounts * scale), np.int64),
         capacity=capacity,
         groups=_numbered(groups, list(dict.fromkeys(groups))),
-        times=build_order_times(orders, table.whole, np.bincount(owner, duration).astype(np.float64), problem),
+        times=build_order_times(orders, table.whole, pick_s, problem, floor.way_home.least_after_unloading),
         previous_batch=table.previous_batch,
+        has_forks=bool(trip_groups.any()),
+        floor_s=floor_s,
     )
 
 
-def _numbered(values: Sequence[str | None], distinct_values: Sequence[str | None]) -> Ints:
+def _numbered(values: Sequence[Hashable], distinct_values: Sequence[Hashable]) -> Ints:
     number = {value: place for place, value in enumerate(distinct_values)}
     return np.fromiter(map(number.__getitem__, values), np.int64, len(values))

@@ -14,7 +14,7 @@ URGENCY_STEP, URGENCY_STEPS = 100.0, 4
 
 class OrderTimes(NamedTuple):
     release: Floats  # by order, like the next five
-    due: Floats  # infinite where there is none
+    due: Floats  # for its batch's end; infinite where there is none
     weight: Floats
     urgency: Floats  # 0 for the lowest priority
     pick_s: Floats
@@ -23,13 +23,17 @@ class OrderTimes(NamedTuple):
     busy_until: float  # the least makespan that counts
 
 
-def build_order_times(orders: Sequence[Order], whole: Ints, pick_s: Floats, problem: Problem) -> OrderTimes:
+def build_order_times(
+    orders: Sequence[Order], whole: Ints, pick_s: Floats, problem: Problem, way_back_m: float
+) -> OrderTimes:
+    """An order is done when it is unloaded, so its batch may end later than it is due by the shortest way back."""
     fleet = problem.fleet
+    due = np.array([np.inf if order.due_s is None else order.due_s for order in orders], np.float64)
     weight = np.array([order.priority for order in orders], np.float64)
     levels, level = np.unique(weight, return_inverse=True)
     return OrderTimes(
         release=np.array([order.release_s for order in orders], np.float64),
-        due=np.array([np.inf if order.due_s is None else order.due_s for order in orders], np.float64),
+        due=due + way_back_m / fleet.speed_m_s,
         weight=weight,
         urgency=URGENCY_STEP ** (level * min(1, URGENCY_STEPS / max(1, len(levels) - 1))) - 1.0,
         pick_s=pick_s,

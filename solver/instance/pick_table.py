@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.core.arrays import NONE, Ints
+from solver.core.arrays import NONE, Ints, from_sizes
+from solver.floors.interface import Floor
 from solver.instance.limits import TOTES, amounts_of, describe_excess, load_units
 from solver.instance.order_splitting import CannotSplitError, Part, split
-from solver.model.layout import Location
 from solver.model.plan import Unassigned
-from solver.model.problem import Problem
+from solver.model.problem import AnyLocation, Order, Problem
 
 MOST_PARTS_IN_ALL = 50_000
 PICK = np.dtype(
@@ -27,20 +27,22 @@ class PickTable(NamedTuple):
     picks: Picks  # by owner
     whole: Ints  # by owner: its order's place in the problem
     previous_batch: Ints  # by owner, or NONE
+    trip_group: Ints  # by order of the problem: see `Floor.trip_groups`
     unassigned: list[Unassigned]
 
 
-def pick_locations(problem: Problem) -> list[Location]:
+def pick_locations(problem: Problem) -> list[AnyLocation]:
     return [line.location for order in problem.orders for line in order.lines if line.quantity]
 
 
-def build_pick_table(problem: Problem, stops: Ints, may_split: bool) -> PickTable:
+def build_pick_table(problem: Problem, floor: Floor, stops: Ints, may_split: bool) -> PickTable:
     """`stops` holds the stop of each of the `pick_locations`."""
     orders, (scale, capacity), earlier = problem.orders, load_units(problem.fleet), _earlier_picks(problem)
     picks = _every_pick(problem, stops)
     owner, amounts = picks["owner"], amounts_of(picks, [order.totes for order in orders])
     too_big, first_pick = np.rint(amounts * scale) > capacity, np.searchsorted(owner, np.arange(len(orders) + 1))
-    fitting = (np.diff(first_pick) > 0) & ~too_big.any(axis=1)
+    trip_group = _trip_groups(floor, picks, len(orders))
+    fitting = (np.diff(first_pick) > 0) & ~too_big.any(axis=1) & (trip_group != NONE)
 
     tables, whole, unassigned = [picks[fitting[owner]]], np.flatnonzero(fitting).tolist(), []
     tables[0]["owner"] = (np.cumsum(fitting) - 1)[owner[fitting[owner]]]
@@ -50,6 +52,8 @@ def build_pick_table(problem: Problem, stops: Ints, may_split: bool) -> PickTabl
         order, own = orders[number], picks[first_pick[number] : first_pick[number + 1]]
         if not len(own):
             unassigned.append(Unassigned(order.id, "nothing_to_pick", "The order has no line with a quantity."))
+        elif trip_group[number] == NONE:
+            unassigned.append(_unreachable(order, own))
         elif not may_split or too_big[number, TOTES]:
             excess = describe_excess(problem.fleet, amounts[number], np.flatnonzero(too_big[number]))
             unassigned.append(Unassigned(order.id, "oversize", f"The order fits no AGV: its {excess}."))
@@ -64,7 +68,9 @@ def build_pick_table(problem: Problem, stops: Ints, may_split: bool) -> PickTabl
                     Unassigned(order.id, "oversize_unit" if error.single_unit else "oversize", str(error))
                 )
     return _in_arrival_order(
-        PickTable(np.concatenate(tables), np.array(whole, np.int64), np.array(previous, np.int64), unassigned)
+        PickTable(
+            np.concatenate(tables), np.array(whole, np.int64), np.array(previous, np.int64), trip_group, unassigned
+        )
     )
 
 
@@ -78,6 +84,20 @@ def _every_pick(problem: Problem, stops: Ints) -> Picks:
     picks = np.array(rows, PICK)
     picks["stop"] = stops
     return picks
+
+
+def _trip_groups(floor: Floor, picks: Picks, orders: int) -> Ints:
+    is_cut_off = np.bincount(picks["owner"], picks["stop"] == NONE, orders) > 0
+    kept = ~is_cut_off[picks["owner"]]
+    groups = floor.trip_groups(from_sizes(np.bincount(picks["owner"][kept], minlength=orders), picks["stop"][kept]))
+    return np.where(is_cut_off, NONE, groups)
+
+
+def _unreachable(order: Order, picks: Picks) -> Unassigned:
+    lines = picks["line"][picks["stop"] == NONE]
+    if len(lines):
+        return Unassigned(order.id, "unreachable", f"No AGV can reach line {lines[0]} and then finish its trip.")
+    return Unassigned(order.id, "unreachable", "Its lines lie on one-way branches that no single trip can all pass.")
 
 
 def _picks_of_part(orders_picks: Picks, part: Part, owner: int) -> Picks:
@@ -100,4 +120,6 @@ def _in_arrival_order(table: PickTable) -> PickTable:
     by_arrival = np.argsort(table.whole, kind="stable")
     table.picks["owner"] = np.argsort(by_arrival)[table.picks["owner"]]
     picks = table.picks[np.argsort(table.picks["owner"], kind="stable")]
-    return PickTable(picks, table.whole[by_arrival], table.previous_batch[by_arrival], table.unassigned)
+    return PickTable(
+        picks, table.whole[by_arrival], table.previous_batch[by_arrival], table.trip_group, table.unassigned
+    )

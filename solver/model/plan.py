@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from solver.model.options import Algorithm
+from solver.model.roadmap import Edge
 
 Routing = Literal["exact", "heuristic", "bsa", "s-shape"]
-UnassignedReason = Literal["oversize", "oversize_unit", "nothing_to_pick"]
+UnassignedReason = Literal["oversize", "oversize_unit", "nothing_to_pick", "unreachable"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,8 +25,22 @@ class Pick:
 
 
 @dataclass(frozen=True, slots=True)
+class Waypoint:
+    """A point of a path on a roadmap, which the AGV reaches by driving `length_m` along `edge`."""
+
+    xy: tuple[float, float]
+    node: str | None  # None for a stop between two nodes
+    map_id: str | None
+    edge: Edge | None  # None at the path's start
+    length_m: float
+
+
+@dataclass(frozen=True, slots=True)
 class Batch:
-    """One trip. `path` runs corner by corner from the depot back to it, and `picks` are in driving order."""
+    """One trip. `path` runs corner by corner from the depot to the trip's end, and `picks` are in driving order.
+
+    It unloads at `path[unload_index]`, until `unloaded_s`. On a roadmap, `waypoints` has an entry for each corner.
+    """
 
     id: int
     agv: int
@@ -38,6 +53,9 @@ class Batch:
     end_s: float
     path: Sequence[tuple[float, float]]
     picks: Sequence[Pick]
+    unload_index: int = -1
+    unloaded_s: float = 0.0
+    waypoints: Sequence[Waypoint] = ()
 
 
 @dataclass(frozen=True, slots=True)

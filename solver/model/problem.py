@@ -7,6 +7,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from solver.core import validation
 from solver.core.errors import InvalidProblemError
 from solver.model.layout import Layout, Location
+from solver.model.roadmap import NodeLocation, PointLocation, Roadmap
+
+AnyLocation = Location | NodeLocation | PointLocation
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +19,7 @@ class Line:
     Picks at one stop are sorted by `item`, any text that tells bins and items apart, so that like ones are adjacent.
     """
 
-    location: Location
+    location: AnyLocation
     quantity: float = 1.0
     unit_volume: float | None = None
     unit_weight: float | None = None
@@ -67,6 +70,7 @@ class Fleet:
     setup_time_s: float = 0.0
     unload_time_s: float = 0.0
     available_s: Sequence[float] = ()
+    drives_back: bool = True  # from the drop-off to the depot
 
     def __post_init__(self) -> None:
         validation.whole("agvs", self.agvs, 1)
@@ -112,7 +116,7 @@ class Problem:
 
     orders: Sequence[Order]
     fleet: Fleet
-    layout: Layout = field(default_factory=Layout)
+    layout: Layout | Roadmap = field(default_factory=Layout)
     previous: Sequence[PreviousBatch] | None = None
     busy_until_s: float = 0.0
 
@@ -131,7 +135,10 @@ class Problem:
 
     def _fault(self, line: Line) -> str | None:
         if not self.layout.contains(line.location):
-            return f"{line.location} is outside the layout"
+            may_need_a_map = isinstance(line.location, PointLocation) and isinstance(self.layout, Roadmap)
+            return (
+                f"{line.location} is outside the layout" + ", or needs the map_id of one of its maps" * may_need_a_map
+            )
         if line.unit_volume is None and self.fleet.max_volume is not None:
             return "the fleet has a max_volume, so the line needs a unit_volume"
         if line.unit_weight is None and self.fleet.max_weight is not None:

@@ -2,21 +2,31 @@
 
 import numpy as np
 
-from solver.core.arrays import from_labels, row_count
-from solver.core.budget import Budget
+from solver.core.arrays import NONE, Ragged, from_labels, row_count, to_labels
 from solver.floors.tours import stops_of
+from solver.instance.instance import Instance
 from solver.model.plan import Current
 from solver.search.context import SolveContext
+from solver.search.final_routes import Refined, on_shortest_routes
 
 
 def current_cost(context: SolveContext) -> Current | None:
-    """Capacity is ignored, and an order with no `current_batch` is a trip of its own."""
+    """Their routes are found as the plan's are, with the same share of the time, so that the saving is fair."""
     instance = context.instance
     if all(order.current_batch is None for order in instance.problem.orders):
         return None
+    batches, polishing = _current_batches(instance), context.budget.share(context.parameters.stages.polish_share)
+    solution = on_shortest_routes(context, Refined(batches, None), polishing)
+    time_s = instance.total_time_s(float(instance.floor.lengths(solution.tours).sum()), row_count(batches))
+    return Current(row_count(batches), round(solution.distance_m(instance.floor), 3), round(time_s, 3))
+
+
+def _current_batches(instance: Instance) -> Ragged:
+    """Capacity is ignored. An order whose `current_batch` is missing or cannot be driven is a trip of its own."""
     trips = [(order.id,) if order.current_batch is None else order.current_batch for order in instance.orders]
     numbers = {trip: number for number, trip in enumerate(dict.fromkeys(trips))}
     batches = from_labels(np.array([numbers[trip] for trip in trips], np.int64))
-    tours = instance.router.tours(stops_of(instance.stops, batches), Budget())
-    distance_m, count = float(instance.floor.metres(tours).sum()), row_count(batches)
-    return Current(count, round(distance_m, 3), round(instance.total_time_s(distance_m, count), 3))
+    if not instance.has_forks:
+        return batches
+    labels, groups = to_labels(batches), instance.floor.trip_groups(stops_of(instance.stops, batches))
+    return from_labels(np.where(groups[labels] == NONE, len(numbers) + instance.times.whole, labels))

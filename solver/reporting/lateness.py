@@ -6,7 +6,7 @@ from solver.model.plan import Late
 
 
 def done_times(trips: Iterable[tuple[float, Sequence[str]]]) -> dict[str, float]:
-    """Each trip is its end and its orders' ids. An order is done when its last trip ends."""
+    """Each trip is the end of its unloading, and its orders' ids. An order is done with its last trip."""
     return {key: end_s for end_s, order_ids in sorted(trips, key=lambda trip: trip[0]) for key in order_ids}
 
 

@@ -15,14 +15,16 @@ from solver.search.context import SolveContext
 
 
 def build_plan(context: SolveContext, solution: Solution, current: Current | None) -> Plan:
-    instance, batches = context.instance, build_batches(context, solution)
+    instance, paths = context.instance, context.instance.floor.paths(solution.tours)
+    batches, length = build_batches(context, solution, paths), float(paths.length.sum())
     due_s = {order.id: order.due_s for order in instance.orders if order.due_s is not None}
-    late = late_orders(due_s, done_times((batch.end_s, batch.order_ids) for batch in batches)) if due_s else []
-    optimal = solution.optimal and not instance.has_split_orders  # Another split might be better.
-    baseline_s = instance.total_time_s(context.baseline_m, row_count(context.baseline.batches))
+    late = late_orders(due_s, done_times((batch.unloaded_s, batch.order_ids) for batch in batches)) if due_s else []
+    optimal = solution.optimal and instance.covers_every_plan
+    baseline_length = float(instance.floor.lengths(context.baseline.tours).sum())
+    baseline_s = instance.total_time_s(baseline_length, row_count(context.baseline.batches))
     return Plan(
         algorithm=context.options.algorithm,
-        summary=_summary(instance, batches, late, solution.routing, optimal, context.budget.started),
+        summary=_summary(instance, batches, length, late, solution.routing, optimal, context.budget.started),
         baseline=Baseline("fcfs-s-shape", round(context.baseline_m, 3), round(baseline_s, 3)),
         stages=context.stages,
         batches=batches,
@@ -33,19 +35,25 @@ def build_plan(context: SolveContext, solution: Solution, current: Current | Non
 
 
 def empty_plan(instance: Instance, options: Options, started: float) -> Plan:
-    summary = _summary(instance, [], [], "exact", True, started)
+    summary = _summary(instance, [], 0.0, [], "exact", True, started)
     return Plan(options.algorithm, summary, Baseline("fcfs-s-shape", 0.0, 0.0), [], [], instance.unassigned)
 
 
 def _summary(
-    instance: Instance, batches: Sequence[Batch], late: Sequence[Late], routing: Routing, optimal: bool, started: float
+    instance: Instance,
+    batches: Sequence[Batch],
+    length: float,
+    late: Sequence[Late],
+    routing: Routing,
+    optimal: bool,
+    started: float,
 ) -> Summary:
     distance_m = math.fsum(batch.distance_m for batch in batches)
     return Summary(
         orders=len({key for batch in batches for key in batch.order_ids}),
         batches=len(batches),
         distance_m=round(distance_m, 3),
-        travel_time_s=round(distance_m / instance.problem.fleet.speed_m_s, 3),
+        travel_time_s=round(length / instance.problem.fleet.speed_m_s, 3),
         pick_time_s=round(float(instance.pick_duration.sum()), 3),
         total_time_s=round(math.fsum(batch.end_s - batch.start_s for batch in batches), 3),
         makespan_s=max((batch.end_s for batch in batches), default=0.0),

@@ -26,22 +26,21 @@ class PickSequence(NamedTuple):
     duration_s: Floats
 
 
-def build_batches(context: SolveContext, solution: Solution) -> list[Batch]:
+def build_batches(context: SolveContext, solution: Solution, paths: Paths) -> list[Batch]:
     """Return the batches, numbered in the order in which they start."""
     instance = context.instance
     fleet, count = instance.problem.fleet, row_count(solution.batches)
     members = distinct(row_of_items(solution.batches), solution.batches.items, count)
-    paths = instance.floor.paths(solution.tours)
-    driven = _sums_within(np.hypot(np.diff(paths.x, prepend=0), np.diff(paths.y, prepend=0)), paths.start)
-    driven -= np.repeat(driven[paths.start[:-1]], np.diff(paths.start))
-    distances = driven[paths.start[1:] - 1]
+    driven = _sums_within(paths.length, paths.start)
+    distances, lengths = np.add.reduceat(paths.metres, paths.start[:-1]), driven[paths.start[1:] - 1]
     sequence = _sequence_picks(instance, solution, paths, driven)
     picking = np.add.reduceat(sequence.duration_s, sequence.picks.start[:-1])
-    durations = fleet.depot_time_s + distances / fleet.speed_m_s + picking
+    durations = fleet.depot_time_s + lengths / fleet.speed_m_s + picking
+    way_back_s = (lengths - driven[paths.unload_at]) / fleet.speed_m_s
 
     agv_of, starts = _schedule(context, members, durations)
     picks = _build_picks(instance, members, sequence, starts)
-    corners = list(zip(paths.x.round(6).tolist(), paths.y.round(6).tolist(), strict=True))
+    corners = _corners(paths)
     amounts = np.add.reduceat(instance.amounts[members.items], members.start[:-1]).round(9).tolist()
     orders, path_start, pick_start = to_lists(members), paths.start.tolist(), sequence.picks.start.tolist()
     return [
@@ -57,9 +56,18 @@ def build_batches(context: SolveContext, solution: Solution) -> list[Batch]:
             end_s=round(float(starts[batch] + durations[batch]), 3),
             path=corners[path_start[batch] : path_start[batch + 1]],
             picks=picks[pick_start[batch] : pick_start[batch + 1]],
+            unload_index=int(paths.unload_at[batch]) - path_start[batch],
+            unloaded_s=round(float(starts[batch] + durations[batch] - way_back_s[batch]), 3),
+            waypoints=paths.waypoints[path_start[batch] : path_start[batch + 1]],
         )
         for number, batch in enumerate(np.lexsort((agv_of, starts)).tolist(), 1)
     ]
+
+
+def _corners(paths: Paths) -> list[tuple[float, float]]:
+    if paths.waypoints:
+        return [waypoint.xy for waypoint in paths.waypoints]
+    return list(zip(paths.x.round(6).tolist(), paths.y.round(6).tolist(), strict=True))
 
 
 def _schedule(context: SolveContext, members: Ragged, durations: Floats) -> tuple[Ints, Floats]:

@@ -83,5 +83,7 @@ class SolveContext:
         return solution
 
     def cost_m(self, solution: Solution) -> float:
-        """Return the part of the total time that a plan can change, as a distance."""
-        return solution.distance_m(self.instance.floor) + self.instance.trip_charge_m * row_count(solution.batches)
+        """Return the part of the total time that a plan can change, as a length."""
+        return float(self.instance.floor.lengths(solution.tours).sum()) + self.instance.trip_charge_m * row_count(
+            solution.batches
+        )

@@ -56,4 +56,4 @@ def _anneal_group(
         return group
     chain = annealer.new_chain(group, stream, scanning=True)
     cool(chain, temperature, temperature, steps, Budget(min(whole.deadline, perf_counter() + seconds), whole.stop))
-    return present(chain)
+    return present(annealer.instance, chain)

@@ -12,12 +12,12 @@ _DOES_NOT_FIT = 1 << 58
 
 
 def best_batches(instance: Instance, budget: Budget) -> Ragged | None:
-    """Return None if the budget ends first."""
+    """Return None if the routes cannot all be had in the budget."""
     count = len(instance.orders)
     holds = np.arange(1 << count)[:, None] >> np.arange(count) & 1
     every = from_sizes(holds[1:].sum(axis=1), np.nonzero(holds)[1])
     fitting = 1 + np.flatnonzero(instance.allows(every))
-    lengths = instance.router.lengths(take(every, fitting - 1), budget)
+    lengths = instance.router.shortest_lengths(take(every, fitting - 1), budget)
     if lengths is None:
         return None
     costs, first_batch = np.full(1 << count, _DOES_NOT_FIT), np.zeros(1 << count, np.int64)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import Floats, Ints, Ragged, from_sizes, row_count, take
+from solver.core.arrays import Floats, Ints, from_sizes, row_count, take
 from solver.core.budget import Budget
 from solver.core.jit import hot, inline, kernel
 from solver.floors.tours import stops_of
@@ -12,6 +12,7 @@ from solver.instance.order_times import OrderTimes
 from solver.instance.previous_plan import kept_rows
 from solver.scheduling.list_scheduling import differs, finish, first_free
 from solver.search.context import SolveContext
+from solver.search.final_routes import Refined
 
 # Eight orders make 545,835 lists.
 MOST_ORDERS = 8
@@ -34,7 +35,7 @@ class Trail(NamedTuple):
     done_at: Floats
 
 
-def best_plan(context: SolveContext, budget: Budget) -> Ragged | None:
+def best_plan(context: SolveContext, budget: Budget) -> Refined | None:
     """Return the batches in the order in which they go out, or None if the budget ends first."""
     instance, count, fleet = context.instance, len(context.instance.orders), context.instance.problem.fleet
     holds = np.arange(1 << count)[:, None] >> np.arange(count) & 1
@@ -44,7 +45,7 @@ def best_plan(context: SolveContext, budget: Budget) -> Ragged | None:
     tours = instance.router.tours(stops_of(instance.stops, batches), budget)
     if row_count(tours) < len(fitting):
         return None
-    metres = instance.floor.metres(tours)
+    metres = instance.floor.lengths(tours)
     subsets = Subsets(np.full(1 << count, np.inf), np.ones(1 << count))
     subsets.duration[fitting] = fleet.depot_time_s + metres / fleet.speed_m_s + holds[fitting] @ instance.times.pick_s
     subsets.changed[fitting] = kept_rows(context.previous, batches) < 0
@@ -54,7 +55,8 @@ def best_plan(context: SolveContext, budget: Budget) -> Ragged | None:
     )
     trail.score[0, MAKESPAN] = times.busy_until
     chosen = _try_every_list(times, subsets, trail, context.for_makespan)
-    return take(every, chosen[chosen > 0])
+    rows = np.searchsorted(fitting, chosen[chosen > 0])
+    return Refined(take(batches, rows), None, proven=instance.router.is_exact_for(tours))
 
 
 @kernel

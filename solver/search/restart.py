@@ -40,11 +40,12 @@ class Restart:
             dive = partitioner.dive(
                 min(self.parameters.orders_after_dive, len(instance.orders) // 2), self.random, self.budget
             )
-            if dive is None:
+            fixed = dive and costed(instance, dive.fixed.batches, self.budget, goals=dive.fixed.costs)
+            if dive is None or fixed is None:
                 return
             rest = fcfs_batches(instance, dive.rest)
             count = int(dive.rest_batches + self.random.uniform(0.3, 0.7))
-            self._anneal(annealer, dive.fixed, rest, count, self._steps_after_dive(rest))
+            self._anneal(annealer, fixed, rest, count, self._steps_after_dive(rest))
             self.steps -= (
                 self._steps_after_dive(self.best.batches) // 4
             )  # the dive itself, so that a count of steps bounds it

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.core.arrays import Ints
 from solver.core.budget import Budget
-from solver.instance.batch_costs import CostedBatches, distinct_rows, joined
+from solver.instance.batch_costs import CostedBatches, cheapest_rows, joined
 from solver.instance.instance import Instance
 from solver.search.lp_relaxation import Prices, Relaxation, lowest, within
 from solver.search.parameters import MultiStartParameters
@@ -27,15 +27,15 @@ class Partitioner:
     """A pool of known batches, with the prices and the bound of its last relaxation."""
 
     def __init__(self, instance: Instance, singles: CostedBatches, parameters: MultiStartParameters) -> None:
-        self._instance, self._singles, self._parameters = instance, singles, parameters
-        self.pool = singles
+        self._instance, self._singles, self._parameters = instance, singles._replace(tours=None), parameters
+        self.pool = self._singles
         self._prices: Prices | None = None
         self.bound: float | None = None
         self.has_solved = False
 
     def add(self, *found: CostedBatches) -> None:
         pool = joined([self.pool, *found])
-        rows = distinct_rows(self._instance, pool.batches)
+        rows = cheapest_rows(self._instance, pool)
         if self._prices is not None:
             rows = np.sort(rows[lowest(self._prices.reduced(pool)[rows], self._parameters.most_columns)])
         self.pool = pool.only(rows)

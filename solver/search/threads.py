@@ -41,12 +41,21 @@ class SearchThreads:
 
     @property
     def distance_m(self) -> float:
-        return (self.best.total - self.instance.trip_charge * row_count(self.best.batches)) / self.instance.router.scale
+        tours = self.best.tours
+        return (
+            self._length / self.instance.router.scale
+            if tours is None
+            else float(self.instance.floor.metres(tours).sum())
+        )
 
     @property
     def units_per_order(self) -> float:
         """The scale of a move's gain or loss, and so of the temperature."""
-        return max(1.0, self.distance_m * self.instance.router.scale / len(self.instance.orders))
+        return max(1.0, self._length / len(self.instance.orders))
+
+    @property
+    def _length(self) -> int:
+        return self.best.total - self.instance.trip_charge * row_count(self.best.batches)
 
     def coolings(self) -> Iterator[Budget]:
         parameters, orders = self.context.parameters, len(self.instance.orders)

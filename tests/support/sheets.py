@@ -5,6 +5,7 @@ import io
 
 from app.intake.csv.lines import read_lines
 from app.intake.csv.lists import with_bins, with_items
+from app.intake.faults import Faults
 from app.intake.warehouse import check_warehouse
 from app.schemas.csv import CsvOptions
 from app.settings import Settings
@@ -29,7 +30,7 @@ def save(rows, encoding="utf-8", before="", after="", cell=str, header=str, **di
 
 
 def warehouse_of(bins=None, items=None, options=None, **head):
-    warehouse, options = check_warehouse(HEAD | head, None, None, SETTINGS), CsvOptions(**options or {})
+    warehouse, options = check_warehouse(HEAD | head, None, None, Faults(SETTINGS)), CsvOptions(**options or {})
     for body, read in ((bins, with_bins), (items, with_items)):
         if body is not None:
             warehouse = read(warehouse, body, options, SETTINGS)[0]
@@ -41,5 +42,5 @@ def read(lines, warehouse=None, head=None, **options):
     warehouse = warehouse or warehouse_of(save(BINS), save(ITEMS))
     body = lines.encode() if isinstance(lines, str) else lines
     head = {"starts_at": "2026-03-01T08:00:00Z"} | (head or {})
-    window, source = read_lines(body, head, warehouse, CsvOptions(**options), SETTINGS)
+    window, source, _ = read_lines(body, head, warehouse, CsvOptions(**options), SETTINGS)
     return window.model_dump(exclude_unset=True), source

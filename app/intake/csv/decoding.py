@@ -5,7 +5,8 @@ import re
 from contextlib import suppress
 from typing import NoReturn
 
-from app.intake.faults import quote, refuse
+from app.intake.faults import refuse
+from app.quoting import quote
 
 _WORKBOOK = "an Excel or OpenDocument workbook. Save its sheet as CSV"
 _NOT_CSV = {

@@ -24,13 +24,15 @@ class Column:
     field: str
     names: str = ""
     vague: str = ""
+    ending: str = ""  # as a last resort, the one header that ends with this
 
     def find(self, headers: Sequence[str]) -> list[int]:
         """`headers` are as `bare` gives them."""
         for names in self._tiers:
             if found := [index for index, header in enumerate(headers) if header in names]:
                 return found
-        return []
+        found = [index for index, header in enumerate(headers) if self.ending and header.endswith(self.ending)]
+        return found if len(found) == 1 else []
 
     @cached_property
     def _tiers(self) -> list[set[str]]:
@@ -84,12 +86,25 @@ BIN = Column(
     f"{_each('location,loc,storage location,from location,from loc,source location,locator,wms location')},"
     "location name,Lagerort,emplacement,ubicación",
 )
-PLACE = (
+_SIDE = Column("side", "Seite,côté,lado")
+_LEVEL = Column("level", f"{_numbered('level')},Ebene,niveau,nivel,层", "shelf,tier")
+RACK_PLACE = (
     Column("block", f"{_numbered('block')},区块"),
     Column("aisle", f"{_numbered('aisle')},Gang,Gasse,allée,pasillo,巷道"),
-    Column("side", "Seite,côté,lado"),
-    Column("level", f"{_numbered('level')},Ebene,niveau,nivel,层", "shelf,tier"),
+    _SIDE,
+    _LEVEL,
     Column("slot", _numbered("slot"), "bay,Fach,列"),
+)
+_AXIS = (
+    "{0} coordinate,{0} coord,coord {0},coordinate {0},{0} position,{0} pos,pos {0},position {0},{0} Koordinate,{0}坐标"
+)
+MAP_PLACE = (
+    Column("node", f"{_numbered('node')},Knoten,节点"),
+    Column("x", _AXIS.format("x")),
+    Column("y", _AXIS.format("y")),
+    Column("map_id", "map"),
+    _SIDE,
+    _LEVEL,
 )
 _VOLUME = "unit vol,unit cube,volume per unit,item volume,piece volume"
 _WEIGHT = "unit wt,weight per unit,item weight,piece weight"
@@ -102,22 +117,20 @@ ORDER_FIELDS = (
     Column("current_batch", f"{_numbered('current batch')},{_each('pick batch,pick list,pick trip')}"),
 )
 
-# Not read on an order line: "Weight" may be the whole line's, "Batch" the goods' lot, "Position" the line's number.
-LINES = (
-    ORDER_ID,
-    SKU,
-    QUANTITY,
-    Column("unit_volume", _VOLUME),
-    Column("unit_weight", _WEIGHT),
-    BIN,
-    *PLACE,
-    *ORDER_FIELDS,
-)
-BINS = (
-    Column("bin", BIN.names, f"{BIN.vague},name,code"),
-    *PLACE[:-1],
-    replace(PLACE[-1], vague=f"{PLACE[-1].vague},position"),
-)
+
+def for_lines(floor: str) -> tuple[Column, ...]:
+    """Not read here: "Weight" may be the whole line's, "Batch" the goods' lot, and "Position" the line's number."""
+    loads = Column("unit_volume", _VOLUME), Column("unit_weight", _WEIGHT)
+    return ORDER_ID, SKU, QUANTITY, *loads, BIN, *(RACK_PLACE if floor == "layout" else MAP_PLACE), *ORDER_FIELDS
+
+
+def for_bins(floor: str) -> tuple[Column, ...]:
+    name = Column("bin", BIN.names, f"{BIN.vague},name,code", ending="location")
+    if floor == "layout":
+        return name, *RACK_PLACE[:-1], replace(RACK_PLACE[-1], vague=f"{RACK_PLACE[-1].vague},position")
+    return name, *MAP_PLACE[:-1], replace(_LEVEL, vague=f"{_LEVEL.vague},z")
+
+
 ITEMS = (
     SKU,
     Column("unit_volume", _VOLUME, "volume,vol,cube,Volumen,体积"),

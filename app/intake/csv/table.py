@@ -11,8 +11,9 @@ from typing import Any, NoReturn
 
 from app.intake.csv.decoding import decode
 from app.intake.csv.headers import Column, bare, fold
-from app.intake.faults import quote, refuse
+from app.intake.faults import refuse
 from app.intake.shape import suggestion
+from app.quoting import quote
 from app.schemas.csv import CsvOptions, CsvSource
 from app.settings import Settings, variable
 
@@ -61,6 +62,7 @@ def read_table(body: bytes, columns: Sequence[Column], options: CsvOptions, sett
     records = _records(text, separator, header_row)
     _, headers = next(records)
     places = _match(headers, columns, chosen, header_row)
+    _check_unit(options, [headers[places[axis]] for axis in "xy" if axis in places], header_row)
     unnamed = [index for index, header in enumerate(headers) if re.fullmatch(r"(Unnamed: \d+)?", header)]
     kept: dict[int, list[str]] = {index: [] for index in (*places.values(), *unnamed)}
     rows, most = [], getattr(settings, limit)
@@ -78,6 +80,15 @@ def read_table(body: bytes, columns: Sequence[Column], options: CsvOptions, sett
     used = {field: headers[index] for field, index in places.items()}
     source = CsvSource(encoding=encoding, separator=separator, rows=len(rows), columns=used, ignored_columns=ignored)
     return Table({field: kept[index] for field, index in places.items()}, rows, header_row, headers, source)
+
+
+def _check_unit(options: CsvOptions, axes: list[str], row: int) -> None:
+    if options.unit not in (None, "m") and not axes:
+        refuse(f"unit is {options.unit}, and no columns x and y are read. They need a roadmap.", parameter="unit")
+    for header in axes:
+        named = re.search(r"[(\[]\s*(m|cm|mm|in|ft)\s*[)\]]", header.lower())
+        if named and named[1] != (options.unit or "m"):
+            refuse(f"The column {quote(header)} names its unit. Give unit={named[1]}.", row=row, parameter="unit")
 
 
 def named_columns(options: CsvOptions, columns: Sequence[Column]) -> dict[str, str]:

@@ -5,18 +5,20 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from app.floors.labels import Labels
+from app.floors.floor import Floor
+from app.floors.roadmap import RoadmapFloor
 from app.intake.csv import dates, numbers
-from app.intake.csv.headers import PLACE
 from app.intake.csv.table import Table
-from app.intake.faults import Faults, Spot, quote
-from app.schemas.csv import CsvOptions
+from app.intake.faults import Faults, Spot
+from app.quoting import quote
+from app.schemas.csv import METRES_IN, CsvOptions
 
 Record = dict[str, Any]
 AMOUNTS = ("quantity", "unit_volume", "unit_weight")
 COUNTS = ("totes", "priority")
 TIMES = ("release_at", "due_at")
-PLACE_FIELDS = tuple(column.field for column in PLACE)
+COORDINATES = ("x", "y")
+Places = Floor | type[RoadmapFloor]  # The class is enough to read a roadmap's places.
 _NULLS = ("", "NULL", "\\N")
 _ROUNDED_BY_EXCEL = re.compile(r"\d([.,]\d+)?E\+\d\d")
 
@@ -28,10 +30,10 @@ def spot(table: Table, row: int, field: str | int | None) -> Spot:
 
 
 def records(
-    table: Table, required: tuple[str, ...], labels: Labels, options: CsvOptions, faults: Faults
+    table: Table, required: tuple[str, ...], floor: Places, options: CsvOptions, faults: Faults
 ) -> Iterator[tuple[int, Record]]:
     """Yield each sound row's number and values. Empty cells are left out, and a place is under `location`."""
-    readers = [(field, _reader(field, table, labels, options), dict[str, Any]()) for field in table.cells]
+    readers = [(field, _reader(field, table, floor, options), dict[str, Any]()) for field in table.cells]
     places = dict[tuple[Any, ...], Record]()
     for row, cells in zip(table.rows, zip(*table.cells.values(), strict=True), strict=True):
         record, complaints = {}, []
@@ -45,10 +47,10 @@ def records(
                     complaints.append((field, f"is {quote(cell)}, {error}{_way_out(field)}"))
             elif field in required:
                 complaints.append((field, "is empty."))
-        place = tuple([record.pop(field, None) for field in PLACE_FIELDS])
+        place = tuple([record.pop(field, None) for field in floor.place_fields])
         if not complaints and place.count(None) < len(place):
             try:
-                record["location"] = places.get(place) or places.setdefault(place, labels.location(*place))
+                record["location"] = places.get(place) or places.setdefault(place, floor.location_from(*place))
             except ValueError as error:
                 complaints.append(("slot", f"is {place[-1]}, {error}"))
         for field, complaint in complaints:
@@ -57,16 +59,19 @@ def records(
             yield row, record
 
 
-def _reader(field: str, table: Table, labels: Labels, options: CsvOptions) -> Callable[[str], Any]:
+def _reader(field: str, table: Table, floor: Places, options: CsvOptions) -> Callable[[str], Any]:
     def cells_of(*fields: str) -> Iterator[str]:
         return (cell for name in fields for cell in table.cells.get(name, ()))
 
     if field in AMOUNTS + COUNTS:
         shown = numbers.marks_shown(cells_of(field)) or numbers.marks_shown(cells_of(*AMOUNTS, *COUNTS))
         return partial(numbers.to_number, shown=shown, chosen=options.decimal, separator=table.source.separator)
+    if field in COORDINATES:
+        shown, metres = numbers.marks_shown(cells_of(*COORDINATES)), METRES_IN[options.unit or "m"]
+        return lambda cell: round(metres * numbers.to_number(cell, shown, options.decimal, table.source.separator), 9)
     if field in TIMES:
         return partial(dates.to_iso, shown=dates.orders_shown(cells_of(*TIMES)), chosen=options.date_order)
-    return labels.readers.get(field, _text)
+    return floor.readers.get(field, _text)
 
 
 def _way_out(field: str) -> str:

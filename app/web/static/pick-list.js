@@ -3,8 +3,9 @@
 import { el, table } from "./dom.js";
 import { count, elapsed, jobName, metres, number } from "./format.js";
 
-function place({ bin, location: { block, aisle, slot, side, level } }) {
-  return bin ?? [`Block ${block}`, `aisle ${aisle}`, `slot ${slot}`, side, level && `level ${level}`].filter(Boolean).join(", ");
+function place({ bin, location: { block, aisle, slot, side, level, node, x, y } }) {
+  const onRoadmap = node ?? (x !== undefined && `At ${number(x, 2)}, ${number(y, 2)}`);
+  return bin ?? [onRoadmap || `Block ${block}, aisle ${aisle}, slot ${slot}`, side, level && `level ${level}`].filter(Boolean).join(", ");
 }
 
 export function pickList(job, batch, lateness, markedOrder) {

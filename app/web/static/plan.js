@@ -6,12 +6,12 @@ import { floorView } from "./floor.js";
 import { count, elapsed, number } from "./format.js";
 import { pickList } from "./pick-list.js";
 import { player } from "./player.js";
-import { exceptions, figures, sourceNote } from "./summary.js";
+import { exceptions, figures, sourceNote, warningBox } from "./summary.js";
 import { timelineView } from "./timeline.js";
 
 export function planView(job, plan, signal) {
   if (!plan.batches.length) {
-    return el("div", { class: "plan" }, el("p", { class: "card" }, "There is nothing to pick."), exceptions(plan), sourceNote(job));
+    return el("div", { class: "plan" }, el("p", { class: "card" }, "There is nothing to pick."), warningBox(job), exceptions(plan), sourceNote(job));
   }
   const { batches } = plan;
   const lateness = new Map(plan.late.map((entry) => [entry.order_id, entry.lateness_s]));
@@ -49,6 +49,7 @@ export function planView(job, plan, signal) {
   const save = (text, path, name) => el("button", { onclick: () => download(`jobs/${job.id}/${path()}`, name()).catch(report) }, text);
   const search = orderSearch(plan, choose);
   const view = el("div", { class: "plan" },
+    warningBox(job),
     figures(plan),
     trouble,
     el("div", { class: "toolbar" },

@@ -32,6 +32,11 @@ export function exceptions(plan, find) {
     el("section", { class: "card" }, el("h2", {}, `${title} (${number(entries.length)})`), table(headers, entries, toCells))));
 }
 
+export function warningBox({ warnings }) {
+  return warnings.length > 0 && el("section", { class: "card warnings" },
+    el("h2", {}, `Please check (${number(warnings.length)})`), el("ul", {}, warnings.map(({ detail }) => el("li", {}, detail))));
+}
+
 export function sourceNote({ source }) {
   if (!source) return null;
   const columns = Object.entries(source.columns).map(([name, header]) => (name === header ? name : `${header} as ${name}`));

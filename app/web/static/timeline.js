@@ -6,17 +6,18 @@ import { count, elapsed } from "./format.js";
 const ROW = 30;
 const TICK_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14_400, 43_200];
 const MOST_TICKS = 8;
+const unloaded = (batch) => batch.unloaded_s ?? batch.end_s;
 
 export function timelineView(plan, rows, lateness, choose, step) {
   const end = plan.summary.makespan_s || 1;
   const share = (seconds) => `${(100 * seconds) / end}%`;
   const doneAt = new Map();
-  for (const batch of plan.batches) for (const id of batch.order_ids) doneAt.set(id, Math.max(doneAt.get(id) ?? 0, batch.end_s));
+  for (const batch of plan.batches) for (const id of batch.order_ids) doneAt.set(id, Math.max(doneAt.get(id) ?? 0, unloaded(batch)));
   const bars = new Map();
 
   function bar(batch, row) {
     const seconds = batch.end_s - batch.start_s;
-    const late = batch.order_ids.filter((id) => lateness.has(id) && batch.end_s > doneAt.get(id) - lateness.get(id));
+    const late = batch.order_ids.filter((id) => lateness.has(id) && unloaded(batch) > doneAt.get(id) - lateness.get(id));
     const box = { x: share(batch.start_s), y: row * ROW + 4, width: share(seconds), height: ROW - 8 };
     const group = shape("g", { class: `bar${late.length ? " is-late" : ""}${seconds / end < 0.004 ? " thin" : ""}`, onclick: () => choose(batch) },
       shape("title", {}, `Batch ${batch.id}: ${count(batch.order_ids.length, "order")}`, late.length > 0 && `. Late: ${late.join(", ")}`),

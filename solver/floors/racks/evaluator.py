@@ -21,6 +21,9 @@ class RackEvaluator(NamedTuple):
     lane_key: Keys
     lanes_used: Ints  # one number
 
+    def guess_after(self, change: Change, at_least: int, enough: float) -> int:
+        return at_least
+
     def length_after(self, change: Change) -> int:
         length = self.cache[_slot(self.cache, change.key)] ^ _top(change.key)
         if length >> LENGTH_BITS == 0:
@@ -38,6 +41,12 @@ class RackEvaluator(NamedTuple):
             key = self.lane_key[lane]
             self.cache[_slot(self.cache, key)] = _top(key) | np.uint64(self.lanes.lengths[lane])
         self.lanes_used[0] = 0
+
+    def commit(self, change: Change, length: int) -> int:
+        return length
+
+    def keep_best(self) -> None:
+        pass
 
 
 @inline

@@ -56,7 +56,7 @@ def swept_aisles(grid: Grid, bitsets: PickBitsets) -> Ints:
 def units_per_metre(grid: Grid, bitsets: PickBitsets, slot_length_m: float) -> float:
     """Choose the finest scale that cannot overflow, with whole units to half a slot where it allows."""
     aisles = swept_aisles(grid, bitsets)
-    cross_aisles = len(grid.cross_row) * np.ptp(aisles) * grid.pitch
+    cross_aisles = len(grid.cross_row) * np.ptp(grid.x[aisles])
     longest_tour = 2 * (len(aisles) * grid.y[-1] + cross_aisles + grid.link[aisles].max())
     half_slot = UNREACHABLE / 2 / longest_tour * slot_length_m / 2
     return float(2 * (np.floor(half_slot) or half_slot) / slot_length_m)
@@ -72,7 +72,7 @@ def build_columns(grid: Grid, bitsets: PickBitsets, slot_length_m: float, scale:
     gate_block = min(grid.depot_cross_aisle, blocks - 1)
     sole = grid.sole_gate >= 0
     return Columns(
-        x=units(aisles * grid.pitch),
+        x=units(grid.x[aisles]),
         link=units(grid.link[aisles]),
         piece_start=np.searchsorted(piece, np.arange(len(aisles) * blocks + 1)),
         word_depth=units(grid.y[rows] - grid.front_y[rows]),

@@ -133,7 +133,7 @@ def _sweep(grid: Grid, automaton: Automaton, pieces: Pieces) -> Indices:
     price = np.empty(max(WAYS, 2 * pieces.blocks + 3))
     for column in range(columns):
         aisle = pieces.aisles[column]
-        gap = (pieces.aisles[min(column + 1, columns - 1)] - aisle) * grid.pitch
+        gap = grid.x[pieces.aisles[min(column + 1, columns - 1)]] - grid.x[aisle]
         for step in range(steps):
             if step < pieces.blocks:
                 _price_ways(grid, pieces, column, step, price)

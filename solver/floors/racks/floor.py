@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.core.arrays import Floats, Ints, Ragged
-from solver.floors.interface import Paths
+from solver.core.arrays import Floats, Ints, Ragged, row_count
+from solver.floors.interface import Paths, WayHome
 from solver.floors.racks.geometry import build_grid, slot_points
 from solver.floors.racks.paths import draw_paths
 from solver.floors.racks.router import RackRouter
@@ -15,12 +15,16 @@ from solver.model.layout import Layout, Location
 
 
 class RackFloor:
+    way_home = WayHome(ends_at_depot=True, least_after_unloading=0, most_after_unloading=0)
+
     def __init__(self, layout: Layout) -> None:
         self._layout, self.metric = layout, build_grid(layout)
 
     def stops_at(self, locations: Sequence[Location]) -> Ints:
-        places = np.array([(at.block, at.aisle, at.slot) for at in locations], np.int64).reshape(-1, 3)
-        return slot_points(self.metric, *places.T)
+        return slot_points(self.metric, locations)
+
+    def trip_groups(self, stops: Ragged) -> Ints:
+        return np.zeros(row_count(stops), np.int64)
 
     def baseline_tours(self, stops: Ragged) -> Ragged:
         return s_shape_tours(self.metric, stops)
@@ -28,11 +32,16 @@ class RackFloor:
     def stops_only(self, tours: Ragged) -> Ragged:
         return stops_only(self.metric, tours)
 
-    def metres(self, tours: Ragged) -> Floats:
+    def lengths(self, tours: Ragged) -> Floats:
         return tour_lengths(self.metric, tours)
+
+    metres = lengths
 
     def paths(self, tours: Ragged) -> Paths:
         return draw_paths(self.metric, tours)
+
+    def drawing_s(self, metres: float) -> float:
+        return 0.0
 
     def router(self, order_stops: Ragged) -> RackRouter:
         return RackRouter(self._layout, self.metric, order_stops)

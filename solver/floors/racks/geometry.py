@@ -4,6 +4,7 @@ A point is one integer: its aisle, from 0, above its row. Rows count the cross a
 together from the front, so points sort by aisle and then by depth.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,14 @@ import numpy as np
 from solver.core.arrays import Floats, Ints
 from solver.core.jit import inline
 from solver.floors.interface import DEPOT
-from solver.model.layout import Layout
+from solver.model.layout import Layout, Location
 
 ROW_BITS = 17
 ROW_MASK = (1 << ROW_BITS) - 1
 
 
 class Grid(NamedTuple):
-    pitch: float
+    x: Floats  # by aisle
     y: Floats  # by row
     block: Ints  # by row; a cross aisle counts with the block behind it
     front_y: Floats  # by row: the cross aisle at or in front of it
@@ -40,11 +41,14 @@ class Grid(NamedTuple):
             gate_y = self.y[self.cross_row[self.depot_cross_aisle]]
             return self.link[aisle_of(point)] + abs(self.y[row_of(point)] - gate_y)
         near, far = min(row_of(a), row_of(b)), max(row_of(a), row_of(b))
-        across = abs(aisle_of(a) - aisle_of(b)) * self.pitch
+        across = abs(self.x[aisle_of(a)] - self.x[aisle_of(b)])
         if across == 0 or self.back_y[near] <= self.y[far]:
             return across + self.y[far] - self.y[near]
         both = self.y[near] + self.y[far]
         return across + min(both - 2 * self.front_y[near], 2 * self.back_y[near] - both)
+
+    def is_symmetric(self) -> bool:
+        return True
 
 
 def build_grid(layout: Layout) -> Grid:
@@ -57,7 +61,7 @@ def build_grid(layout: Layout) -> Grid:
     gate, link = _depot_links(layout)
     depot_x, depot_y = layout.depot_position
     return Grid(
-        pitch=float(layout.aisle_pitch_m),
+        x=np.array(layout.aisle_xs),
         y=cross_y[block] + depth,
         block=block,
         front_y=cross_y[block],
@@ -74,7 +78,7 @@ def build_grid(layout: Layout) -> Grid:
 
 def _depot_links(layout: Layout) -> tuple[Ints, Floats]:
     depot_x, depot_y = layout.depot_position
-    x = np.arange(layout.aisles) * layout.aisle_pitch_m
+    x = np.array(layout.aisle_xs)
     lines = np.hypot(x - depot_x, layout.cross_aisle_ys[layout.depot.cross_aisle] - depot_y)
     gate, link = np.zeros(layout.aisles, np.int64), np.full(layout.aisles, np.inf)
     for candidate in sorted({aisle - 1 for aisle in layout.depot.aisles}, key=lambda aisle: lines[aisle]):
@@ -84,8 +88,8 @@ def _depot_links(layout: Layout) -> tuple[Ints, Floats]:
     return gate, link
 
 
-def slot_points(grid: Grid, block: Ints, aisle: Ints, slot: Ints) -> Ints:
-    """Return the points of locations, whose numbers count from 1."""
+def slot_points(grid: Grid, locations: Sequence[Location]) -> Ints:
+    block, aisle, slot = np.array([(at.block, at.aisle, at.slot) for at in locations], np.int64).reshape(-1, 3).T
     return (aisle - 1) << ROW_BITS | grid.cross_row[block - 1] + slot
 
 

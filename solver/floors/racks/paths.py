@@ -22,8 +22,15 @@ class Pen(NamedTuple):
 COUNT, FIXED = 0, 1
 
 
-@kernel
 def draw_paths(grid: Grid, tours: Ragged) -> Paths:
+    start, x, y, corner_of = _draw(grid, tours)
+    metres = np.hypot(np.diff(x, prepend=0), np.diff(y, prepend=0))
+    metres[start[:-1]] = 0
+    return Paths(start, x, y, metres, metres, corner_of, unload_at=start[1:] - 1)
+
+
+@kernel
+def _draw(grid: Grid, tours: Ragged) -> tuple[Ints, Floats, Floats, Ints]:
     rows = len(tours.start) - 1
     size = 3 * len(tours.items) + 6 * rows
     pen = Pen(np.empty(size), np.empty(size), np.zeros(2, np.int64))
@@ -34,7 +41,7 @@ def draw_paths(grid: Grid, tours: Ragged) -> Paths:
         pen.x[start[tour]], pen.y[start[tour]] = grid.depot_x, grid.depot_y
         pen.state[COUNT] = pen.state[FIXED] = start[tour] + 1
         aisle, row = grid.gate[aisle_of(tours.items[first])], gate_row
-        _line_to(pen, aisle * grid.pitch, grid.y[row])
+        _line_to(pen, grid.x[aisle], grid.y[row])
         pen.state[FIXED] = pen.state[COUNT]
         for item in range(first, end):
             point = tours.items[item]
@@ -43,12 +50,12 @@ def draw_paths(grid: Grid, tours: Ragged) -> Paths:
             corner_of[item] = pen.state[COUNT] - 1
             if row != grid.cross_row[grid.block[row]]:
                 pen.state[FIXED] = pen.state[COUNT]
-        _line_to(pen, aisle * grid.pitch, grid.y[gate_row])
-        _line_to(pen, grid.gate[aisle] * grid.pitch, grid.y[gate_row])
+        _line_to(pen, grid.x[aisle], grid.y[gate_row])
+        _line_to(pen, grid.x[grid.gate[aisle]], grid.y[gate_row])
         pen.state[FIXED] = pen.state[COUNT]
         _line_to(pen, grid.depot_x, grid.depot_y)
         start[tour + 1] = pen.state[COUNT]
-    return Paths(start, pen.x[: start[rows]], pen.y[: start[rows]], corner_of)
+    return start, pen.x[: start[rows]], pen.y[: start[rows]], corner_of
 
 
 @hot
@@ -56,9 +63,9 @@ def _drive(grid: Grid, pen: Pen, aisle: int, row: int, to_aisle: int, to_row: in
     if aisle != to_aisle:
         y, to_y, front, back = grid.y[row], grid.y[to_row], grid.front_y[row], grid.back_y[row]
         turn = front if y - front + abs(to_y - front) <= back - y + abs(to_y - back) else back
-        _line_to(pen, aisle * grid.pitch, turn)
-        _line_to(pen, to_aisle * grid.pitch, turn)
-    _line_to(pen, to_aisle * grid.pitch, grid.y[to_row])
+        _line_to(pen, grid.x[aisle], turn)
+        _line_to(pen, grid.x[to_aisle], turn)
+    _line_to(pen, grid.x[to_aisle], grid.y[to_row])
 
 
 @hot

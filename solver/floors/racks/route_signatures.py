@@ -31,11 +31,11 @@ def order_signatures(grid: Grid, stops: Ragged) -> Vectors:
     )
 
     home = int(np.clip(np.argmin(grid.link), used[0], used[-1]))
-    offset = len(used) * depth - 2 * grid.pitch * used[0]
-    across = (offset + 2 * grid.pitch * np.full(len(aisle), home), offset + 2 * grid.pitch * aisle)
+    offset = len(used) * depth - 2 * grid.x[used[0]]
+    across = (offset + 2 * np.full(len(aisle), grid.x[home]), offset + 2 * grid.x[aisle])
 
     # The aisles' own stretches hold about half of the way across the blocks, so it counts once here.
-    offset += 2 * grid.pitch * used[-1]
+    offset += 2 * grid.x[used[-1]]
     home_y = grid.y[grid.cross_row[grid.depot_cross_aisle]]
     outwards = (offset + np.full(len(y), home_y), offset + np.where(y > home_y, front, back))
 

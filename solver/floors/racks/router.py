@@ -7,7 +7,7 @@ import numpy as np
 from solver.core.arrays import Ints, Keys, Ragged, Vectors, cut, join, row_count
 from solver.core.budget import Budget
 from solver.core.simd import LANES, lane_array
-from solver.floors.interface import Members
+from solver.floors.interface import Evaluator, Members, Routes
 from solver.floors.racks.evaluator import RackEvaluator
 from solver.floors.racks.exact_lengths import build_columns, new_scratch, units_per_metre
 from solver.floors.racks.exact_tours import shortest_tours
@@ -42,7 +42,14 @@ class RackRouter:
     def by_nearness(self) -> Ints:
         return nearness_order(self._grid, self._stops)
 
-    def lengths(self, batches: Ragged, budget: Budget) -> Ints | None:
+    def is_exact_for(self, stops: Ragged) -> bool:
+        return self.is_exact
+
+    def routes(self, batches: Ragged, budget: Budget, goals: Ints | None = None) -> Routes | None:
+        lengths = self.shortest_lengths(batches, budget) if goals is None else goals
+        return None if lengths is None else Routes(lengths, None)
+
+    def shortest_lengths(self, batches: Ragged, budget: Budget) -> Ints | None:
         lanes, lengths, done = self._new_lanes(), np.empty(row_count(batches), np.int64), 0
         for first, done in budget.slices(len(lengths), smallest=4 * LANES if self.is_exact else 1):
             measure_batches(lanes, Ragged(batches.start[first : done + 1], batches.items), lengths[first:done])
@@ -54,12 +61,19 @@ class RackRouter:
             return join(shortest_tours(self._grid, self._automaton, part) for part in parts)
         return join(quick_tours(self._grid, part) for part in parts)
 
-    def polish(self, tours: Ragged, budget: Budget, seed: int) -> None:
+    def polish(self, tours: Ragged, budget: Budget, seed: int) -> bool:
         for first, end in budget.slices(0 if self.is_exact else row_count(tours)):
             polish_tours(self._grid, cut(tours, first, end), POLISH_KICKS, seed)
+        return False
 
-    def new_evaluator(self, members: Members, cache: Keys) -> RackEvaluator:
+    def new_cache(self, entries: int) -> Keys:
+        return np.zeros(entries, np.uint64)
+
+    def new_evaluator(self, members: Members, cache: Keys, tours: Ragged | None) -> RackEvaluator:
         return RackEvaluator(members, cache, self._new_lanes(), np.zeros(LANES, np.uint64), np.zeros(1, np.int64))
+
+    def routes_in(self, evaluator: Evaluator, *, best: bool) -> None:
+        return None
 
     def _new_lanes(self) -> Lanes:
         words = len(self._bitsets.word_point)

@@ -6,7 +6,7 @@ from solver.core.arrays import NONE, Ints, Keys, Ragged, cut, from_labels, row_c
 from solver.core.budget import Budget
 from solver.core.simd import LANES, lane_array
 from solver.floors.interface import SIGNATURE_WORDS, Members
-from solver.instance.batch_costs import CostedBatches, costed
+from solver.instance.batch_costs import CostedBatches, costed, with_routes
 from solver.instance.instance import Instance
 from solver.instance.limits import LIMITS
 from solver.search.annealing.chain import FORBIDDEN, PARKED_MOVE, STATUS, Batches, Chain, Orders, Pool, Signatures
@@ -24,8 +24,8 @@ class Annealer:
 
     def __init__(self, instance: Instance, rank: Ints, parameters: SearchParameters) -> None:
         """Orders whose `rank` is close are likely partners."""
-        self._instance, self._rank, self._parameters = instance, rank, parameters
-        self._cache = np.zeros(parameters.cache_entries, np.uint64)
+        self.instance, self._rank, self._parameters = instance, rank, parameters
+        self._cache = instance.router.new_cache(parameters.cache_entries)
 
     def new_chain(
         self, start: CostedBatches, stream: Keys, *, scanning: bool = False, pooling: bool = False, spare: int = 1
@@ -34,19 +34,20 @@ class Annealer:
 
         A chain that is `scanning` chooses its partners by their signatures. One that is `pooling` notes its batches.
         """
-        instance, parameters = self._instance, self._parameters
+        instance, parameters = self.instance, self._parameters
         by_nearness = np.argsort(self._rank[start.batches.items])
         numbers, batch_of = start.batches.items[by_nearness], row_of_items(start.batches)[by_nearness]
         count, slots = len(numbers), row_count(start.batches) + spare
         status = np.zeros(1, STATUS)
         status["overflow_price"], status["feasible_share"], status["focus_count"] = FORBIDDEN, 1, count
         first, following = np.full(slots, NONE), np.full(count, NONE)
+        # A last key and load of zero let NONE stand for "no order" with no test.
+        keys = np.append(instance.order_keys[numbers], np.uint64(0))
         chain = Chain(
             status=status,
-            # A last key and load of zero let NONE stand for "no order" with no test.
             orders=Orders(
                 numbers,
-                np.append(instance.order_keys[numbers], np.uint64(0)),
+                keys,
                 np.vstack((instance.loads[numbers], np.zeros(LIMITS, np.int64))),
                 instance.groups[numbers],
                 batch_of,
@@ -65,7 +66,7 @@ class Annealer:
             trip_charge=instance.trip_charge,
             best_batch=batch_of.copy(),
             stream=stream,
-            evaluator=instance.router.new_evaluator(Members(first, following, numbers), self._cache),
+            evaluator=instance.router.new_evaluator(Members(first, following, numbers, keys), self._cache, start.tours),
             parked=np.zeros(MOST_PARKED + 1, PARKED_MOVE),
             pool=_new_pool(parameters.pool_batches, parameters.pool_orders) if pooling else _new_pool(0, 0),
             signatures=self._signatures(numbers, parameters.scan_reach if scanning and count < 1 << ORDER_BITS else 0),
@@ -78,7 +79,7 @@ class Annealer:
         return chain
 
     def _signatures(self, numbers: Ints, reach: int) -> Signatures:
-        instance = self._instance
+        instance = self.instance
         groups = -(-len(numbers) // LANES) if reach else 0
         own, scalars = lane_array(groups * SIGNATURE_WORDS), lane_array(groups * SCALARS)
         if reach:
@@ -115,15 +116,20 @@ def _batches_of(chain: Chain, labels: Ints) -> Ragged:
     return Ragged(local.start, chain.orders.number[local.items])
 
 
-def present(chain: Chain) -> CostedBatches:
-    return CostedBatches(_batches_of(chain, chain.orders.batch), chain.batches.cost[chain.batches.first != NONE])
+def present(instance: Instance, chain: Chain) -> CostedBatches:
+    routes, costs = (
+        instance.router.routes_in(chain.evaluator, best=False),
+        chain.batches.cost[chain.batches.first != NONE],
+    )
+    return CostedBatches(_batches_of(chain, chain.orders.batch), costs, routes and routes.tours)
 
 
 def best_seen(instance: Instance, chain: Chain) -> CostedBatches | None:
     """Return None where the chain has never kept every limit."""
     if chain.status["best_total"] == NO_PLAN:
         return None
-    return costed(instance, _batches_of(chain, chain.best_batch), Budget())
+    batches, routes = _batches_of(chain, chain.best_batch), instance.router.routes_in(chain.evaluator, best=True)
+    return with_routes(instance, batches, routes) if routes else costed(instance, batches, Budget())
 
 
 def visited(chain: Chain) -> CostedBatches:

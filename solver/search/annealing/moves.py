@@ -40,10 +40,18 @@ def evaluate_move(chain: Chain, move: Move, allowance: float) -> Outcome:
     # A route never gets shorter with more stops, so each batch costs at least what stays in it.
     source_cost = _cost_without(chain, move.order)
     target_cost = chain.batches.cost[move.target] if move.partner == NONE else _cost_without(chain, move.partner)
+    gains, loses = (
+        _change(chain, move.target, move.partner, move.order),
+        _change(chain, move.source, move.order, move.partner),
+    )
     if _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
-        target_cost = _cost_after(chain, _change(chain, move.target, move.partner, move.order))
+        target_cost = _guess_after(chain, gains, target_cost, ceiling - source_cost)
         if move.partner != NONE and _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
-            source_cost = _cost_after(chain, _change(chain, move.source, move.order, move.partner))
+            source_cost = _guess_after(chain, loses, source_cost, ceiling - target_cost)
+    if _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
+        target_cost = _cost_after(chain, gains)
+        if move.partner != NONE and _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
+            source_cost = _cost_after(chain, loses)
     outcome = Outcome(_verdict(source_cost, target_cost, ceiling), source_cost, target_cost)
     if outcome.verdict == ACCEPTED and chain.timed and not _keeps_time(chain, move, outcome, ceiling):
         return Outcome(REFUSED, NONE, NONE)
@@ -55,8 +63,8 @@ def apply_move(chain: Chain, move: Move, outcome: Outcome) -> None:
     if chain.timed:
         chain.timeline.terms[0]["changed"] += _newly_changed(chain, move)
     sides = (
-        (_change(chain, move.source, move.order, move.partner), outcome.source_cost),
-        (_change(chain, move.target, move.partner, move.order), outcome.target_cost),
+        _commit(chain, _change(chain, move.source, move.order, move.partner), outcome.source_cost),
+        _commit(chain, _change(chain, move.target, move.partner, move.order), outcome.target_cost),
     )
     unlink(chain, move.order)
     link(chain, move.order, move.target)
@@ -107,6 +115,20 @@ def _mixes_groups(chain: Chain, move: Move) -> bool:
 def _change(chain: Chain, batch: int, leaving: int, joining: int) -> Change:
     key = chain.batches.key[batch] ^ chain.orders.key[leaving] ^ chain.orders.key[joining]
     return Change(batch, leaving, joining, key)
+
+
+@inline
+def _guess_after(chain: Chain, change: Change, at_least: int, enough: float) -> int:
+    return (
+        chain.evaluator.guess_after(change, at_least - chain.trip_charge, enough - chain.trip_charge)
+        + chain.trip_charge
+    )
+
+
+@inline
+def _commit(chain: Chain, change: Change, cost: int) -> tuple[Change, int]:
+    length = chain.evaluator.commit(change, cost - chain.trip_charge)
+    return change, length + chain.trip_charge if change.key else 0
 
 
 @inline

@@ -75,13 +75,19 @@ def keep_if_best(chain: Chain) -> None:
         return
     if note_if_best(chain.timeline, status["total"]) if chain.timed else status["total"] < status["best_total"]:
         status["best_total"] = status["total"]
+        chain.evaluator.keep_best()
         for member in range(len(chain.best_batch)):
             chain.best_batch[member] = chain.orders.batch[member]
 
 
 @inline
 def _add_to_pool(chain: Chain, batch: int) -> None:
-    pool, key, count = chain.pool, chain.batches.key[batch], chain.status[0]["pooled"]
+    # A batch comes in again when it has found a shorter tour.
+    pool, key, count = (
+        chain.pool,
+        chain.batches.key[batch] ^ np.uint64(chain.batches.cost[batch] << 20),
+        chain.status[0]["pooled"],
+    )
     slot, end = key & np.uint64(len(pool.seen) - 1), pool.start[count]
     if count == len(pool.cost) or end + len(chain.orders.batch) > len(pool.orders) or pool.seen[slot] == key:
         return

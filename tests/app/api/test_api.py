@@ -26,6 +26,8 @@ def test_a_window_becomes_a_plan(server):
             "distance_m": 35, "start_s": 0, "end_s": 38,
             "start_at": "2026-03-24T08:00:00.000+01:00", "end_at": "2026-03-24T08:00:38.000+01:00",
             "path": [{"x": x, "y": y} for x, y in [(0, 0), (7, 0), (7, 10.5), (7, 0), (0, 0)]],
+            "unload_index": 4,
+            "unloaded_s": 38,
             "picks": [{"order_id": "SO-1", "line": 0, "sku": "A-17", "quantity": 2, "tote": 1, "location": LOCATION,
                        "path_index": 2, "start_s": 17.5, "end_s": 20.5,
                        "start_at": "2026-03-24T08:00:17.500+01:00", "end_at": "2026-03-24T08:00:20.500+01:00"}],

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 COMMITTED = Path(__file__).parents[3] / "docs" / "openapi.json"
+QUERIES = {"/batches/csv": {"warehouse_id": "example"}, "/floors/lif": {"depot": "dock"}}
 UNITS = {"_m_s": "metres a second", "_m": "metres", "_s": "second"}
 
 
@@ -55,11 +56,18 @@ def test_every_body_has_an_example_that_works(server, document):
         response = server.http.request(
             method,
             path.format(warehouse_id="example", job_id=job_id),
-            params={"warehouse_id": "example"} if path == "/batches/csv" else None,
+            params=QUERIES.get(path),
             content=content["example"] if media_type == "text/csv" else json.dumps(content["example"]),
         )
         assert response.is_success, response.text
-        if method == "post":
+        if response.status_code == 202:
             job_id = response.json()["id"]
             assert server.plan(job_id)["summary"]["orders"] >= 2
-    assert len(bodies) == 6
+    assert len(bodies) == 8
+
+
+def test_released_schemas_and_operations_keep_their_names(document):
+    released = json.loads(Path(__file__).with_name("released_names.json").read_text())
+    assert set(released["operations"]) <= {operation["operationId"] for *_, operation in operations(document)}
+    for name, fields in released["schemas"].items():
+        assert set(fields.split()) <= document["components"]["schemas"][name].get("properties", {}).keys(), name

@@ -8,6 +8,7 @@ import pytest
 from app import __version__
 from app.cli.main import main
 from testkit.checker import check_plan
+from tests.support.floors import lif_of
 from tests.support.windows import line, window_of
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "window.json"
@@ -83,3 +84,28 @@ def test_the_lines_options_do_not_misread_the_lists(capsys):
     files = ["lines.csv", "--warehouse", "w.json", "--bins", "bins.csv", "--items", "items.csv"]
     assert main(["solve", *files, "--json", "--charset", "gb18030", "--decimal", "comma"]) == 0
     assert json.loads(capsys.readouterr().out)["batches"][0]["weight"] == 2.5
+
+
+def test_a_floor_is_imported_drawn_and_planned_on(capsysbinary):
+    Path("bins.csv").write_text("bin,x,y\n" + "".join(f"{x}-{y},{x},{y}\n" for x in (0, 1, 4, 5) for y in range(6)))
+    assert main(["floor", "draft", "bins.csv", "--depot=-3,-2"]) == 0
+    warehouse = json.loads(capsysbinary.readouterr().out) | {"fleet": {"max_totes": 4}}
+    Path("north.json").write_text(json.dumps(warehouse))
+    assert main(["floor", "svg", "north.json"]) == 0
+    assert b">Depot<" in capsysbinary.readouterr().out
+    Path("lines.csv").write_text("order,bin\n1,4-3\n2,0-5\n")
+    assert main(["solve", "lines.csv", "--warehouse", "north.json", "--json", "--routes", "routes"]) == 0
+    assert json.loads(capsysbinary.readouterr().out)["summary"]["batches"] == len(list(Path("routes").iterdir())) == 1
+
+
+def test_a_lif_file_becomes_a_warehouse_with_its_warnings_apart(capsys):
+    file = lif_of({"dock": (0, 0), "a": (5, 0), "lost": (9, 9)}, ["dock>a", "a>dock"], {"S": ["a"]})
+    assert main(["floor", "lif", saved(file), "--depot", "dock"]) == 0
+    out, err = capsys.readouterr()
+    assert (json.loads(out)["bins"], 'node "lost"' in err) == ({"S": {"node": "a"}}, True)
+
+
+def test_the_example_roadmap_is_planned(capsys):
+    example = EXAMPLE.with_name("roadmap.json")
+    assert main(["solve", str(example), "--json", "--max-iterations", "50"]) == 0
+    check_plan(json.loads(example.read_text()), json.loads(capsys.readouterr().out))

@@ -17,6 +17,7 @@ from sqlalchemy import LargeBinary, MetaData, insert
 from app.db.engine import open_database
 from app.db.migrate import alembic_config, migrate
 from app.db.tables import metadata
+from app.intake.faults import Faults
 from app.jobs.documents import unpack, unpack_window
 from app.jobs.parents import load_parent
 from app.jobs.queue import JobQueue
@@ -87,7 +88,7 @@ def test_a_stored_sample_opens_whole(engine, revision):
     runner = JobRunner(JobQueue(engine, 10), "worker", 60, Event())
     for job in jobs:
         if job.status == "succeeded":
-            window, basis = check_replan({"at_s": 1e6}, load_parent(store, job.id, lambda _: None), Settings())
+            window, basis = check_replan({"at_s": 1e6}, load_parent(store, job.id, lambda _: None), Faults(Settings()))
             jobs.append(store.create(Posting(window, parent_id=job.id, basis=basis)))
         elif job.status == "queued":
             assert runner.run(job.id)

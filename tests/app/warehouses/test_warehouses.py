@@ -5,9 +5,10 @@ import json
 import pytest
 
 from app.errors import InvalidInputError
+from app.intake.faults import Faults
 from app.intake.warehouse import check_warehouse
 from testkit.checker import check_plan
-from testkit.floor import Floor
+from testkit.floor import Racks
 from testkit.offline import checked
 from testkit.server import assert_problem
 from testkit.site import Site
@@ -183,7 +184,7 @@ def test_todays_batches_cost_their_shortest_routes_whatever_they_hold():
     for order, batch in zip(window["orders"], ["SO-3", "SO-3", None, None, "SO-3", 7], strict=True):
         order["current_batch"] = batch
     places = [order["lines"][0]["location"] for order in window["orders"]]
-    metres = sum(Floor(None).shortest_tour([places[n] for n in trip]) for trip in ([0, 1], [2], [3], [5]))
+    metres = sum(Racks(None).quickest_trip_s([places[n] for n in trip]) for trip in ([0, 1], [2], [3], [5]))
     assert plan_of(window)["current"] == {"batches": 4, "distance_m": metres, "total_time_s": metres + 5 * 3}
     assert "current" not in plan_of(window_of([line()]))
 
@@ -203,6 +204,6 @@ def test_an_exception_to_the_pattern_can_be_posted_again():
 def test_a_layout_may_not_relabel_the_stored_bins(change):
     layout = {"aisles": 2, "slot_labels_run_on": True}
     stored = warehouse_of(b"bin,aisle,slot\nX,1,18", layout=layout)
-    assert check_warehouse({"layout": layout | {"aisles": 3}}, None, stored, SETTINGS).bins is stored.bins
+    assert check_warehouse({"layout": layout | {"aisles": 3}}, None, stored, Faults(SETTINGS)).bins is stored.bins
     with pytest.raises(InvalidInputError, match="changes the labels"):
-        check_warehouse({"layout": layout | change}, None, stored, SETTINGS)
+        check_warehouse({"layout": layout | change}, None, stored, Faults(SETTINGS))

@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from testkit.offline import at
 from testkit.site import Site
+from tests.support.floors import at_node, roadmap_of
 from tests.support.windows import line, random_window, window_of
 
 GUIDE = Path(__file__).parents[3] / "examples" / "guide"
@@ -71,15 +72,33 @@ def test_the_example_runs_with_one_click_and_can_be_explored_by_keyboard(browser
         expect(page.locator(".toolbar")).to_be_hidden()
 
 
-def test_the_slider_puts_the_agv_where_the_plan_has_it(browser, server):
-    job_id = server.post(window_of([line()]))
+SLOW_RING = roadmap_of(
+    {"dock": (0, 0), "a": (10, 0), "b": (10, 10), "up": (0, 10)},
+    *("dock>a", ("a>b", {"max_speed_m_s": 0.5}), ("b>up", {"length_m": 40}), "up>dock"),
+    drop_offs=["b"],
+)
+
+
+@pytest.mark.parametrize(
+    ("window", "places"),
+    [
+        (window_of([line()]), {3: (3, 0), 10: (7, 3), 19: (7, 10.5), 36: (2, 0)}),
+        (
+            window_of([at_node("a")], roadmap=SLOW_RING, fleet={"max_totes": 1, "speed_m_s": 2, "unload_time_s": 10}),
+            {2: (4, 0), 12: (10, 2), 35: (10, 10), 48: (5, 10), 60: (0, 6)},
+        ),
+    ],
+    ids=["racks", "roadmap"],
+)
+def test_the_slider_puts_the_agv_where_the_plan_has_it(browser, server, window, places):
+    job_id = server.post(window)
     with visit(browser, server, f"/#/jobs/{job_id}") as page:
         picture = page.locator(".canvas > svg")
         scale, (x, y) = (
             float(picture.get_attribute("data-scale")),
             map(float, picture.get_attribute("data-origin").split()),
         )
-        for seconds, place in ((3, (3, 0)), (10, (7, 3)), (19, (7, 10.5)), (36, (2, 0))):
+        for seconds, place in places.items():
             page.get_by_label("Time", exact=True).fill(str(seconds))
             found = map(float, re.findall(r"[\d.]+", page.locator(".agv").get_attribute("transform")))
             assert list(found)[:2] == pytest.approx([x + place[0] * scale, y - place[1] * scale])

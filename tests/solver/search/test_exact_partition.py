@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from testkit.checker import FLEET, fits, quantity
-from testkit.floor import Floor
+from testkit.floor import Racks
 from tests.support.windows import (
     plan_of,
     windows,
@@ -12,13 +12,13 @@ from tests.support.windows import (
 
 
 def least_total_time(window):
-    floor, fleet = Floor(window["layout"]), FLEET | window["fleet"]
+    floor, fleet = Racks(window["layout"]), FLEET | window["fleet"]
     orders = [order for order in window["orders"] if any(map(quantity, order["lines"])) and fits([order], fleet)]
 
     def duration(batch):
         lines = [line for number in batch for line in orders[number]["lines"] if quantity(line)]
         picking = sum(fleet["line_time_s"] + fleet["unit_time_s"] * quantity(line) for line in lines)
-        driving = floor.shortest_tour([line["location"] for line in lines]) / fleet["speed_m_s"]
+        driving = floor.quickest_trip_s([line["location"] for line in lines]) / fleet["speed_m_s"]
         return fleet["setup_time_s"] + driving + picking + fleet["unload_time_s"]
 
     def best(left):

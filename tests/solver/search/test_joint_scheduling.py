@@ -11,7 +11,7 @@ from numba.core import event
 
 import solver
 from testkit.checker import check_plan, fits, instant
-from testkit.floor import Floor
+from testkit.floor import Racks
 from testkit.offline import STARTS_AT, at
 from tests.support.windows import line, plan_of, random_window, valid_plan, window_of, windows, with_shift
 
@@ -44,7 +44,7 @@ def test_large_shifts_get_valid_plans_that_no_core_count_changes_and_compile_not
 
 def best_by_brute_force(window, objective):
     """Give each AGV in turn every sequence of batches. Return the least lateness, and the least objective with it."""
-    floor, fleet, orders, zero = Floor(window["layout"]), window["fleet"], window["orders"], instant(STARTS_AT, window)
+    floor, fleet, orders, zero = Racks(window["layout"]), window["fleet"], window["orders"], instant(STARTS_AT, window)
 
     def seconds(moment, default):
         return instant(moment, window) - zero if moment else default
@@ -54,7 +54,7 @@ def best_by_brute_force(window, objective):
         members = [orders[n] for n in batch]
         if fits(members, fleet) and len({order.get("group") for order in members}) == 1:
             places = [entry["location"] for order in members for entry in order["lines"]]
-            return floor.shortest_tour(places) + 3 * len(places) + fleet["setup_time_s"]
+            return floor.quickest_trip_s(places) + 3 * len(places) + fleet["setup_time_s"]
         return None
 
     def free_at(agv):

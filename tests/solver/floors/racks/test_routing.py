@@ -8,7 +8,7 @@ from solver.core.budget import Budget
 from solver.floors.racks.frontiers import build_automaton
 from solver.instance.instance import build_instance
 from testkit.checker import check_plan
-from testkit.floor import Floor
+from testkit.floor import Racks
 from tests.support.windows import layouts, line, locations, plan_of, problem_of, random_window, window_of
 
 # Zhang et al. (2024), section 3.2: block, aisle, side, level, slot and volume.
@@ -33,12 +33,12 @@ def test_exact_routes_match_brute_force(data):
     layout = data.draw(layouts(most_blocks=4))
     places = data.draw(st.lists(locations(layout), min_size=1, max_size=8))
     window = window_of([line(**place) for place in places], layout=layout)
-    shortest = Floor(layout).shortest_tour(places)
+    shortest = Racks(layout).quickest_trip_s(places)
     plan, router = plan_of(window), router_of(window)
     check_plan(window, plan)
     assert plan["summary"]["routing"] == "exact"
     assert plan["summary"]["distance_m"] == pytest.approx(shortest, abs=1e-3)
-    assert router.lengths(ragged([[0]]), Budget())[0] / router.scale == pytest.approx(shortest, abs=1e-3)
+    assert router.shortest_lengths(ragged([[0]]), Budget())[0] / router.scale == pytest.approx(shortest, abs=1e-3)
 
 
 @settings(max_examples=60)
@@ -48,8 +48,8 @@ def test_a_lane_is_not_disturbed_by_its_neighbours(data):
     places = data.draw(st.lists(locations(layout), min_size=12, max_size=12))
     router = router_of(window_of(*([line(**place)] for place in places), layout=layout))
     batches = data.draw(st.lists(st.sets(st.integers(0, 11), min_size=1), min_size=17, max_size=40))
-    alone = [router.lengths(ragged([batch]), Budget())[0] for batch in batches]
-    assert router.lengths(ragged(batches), Budget()) / router.scale == pytest.approx(
+    alone = [router.shortest_lengths(ragged([batch]), Budget())[0] for batch in batches]
+    assert router.shortest_lengths(ragged(batches), Budget()) / router.scale == pytest.approx(
         np.array(alone) / router.scale, abs=1e-3
     )
 
@@ -70,7 +70,7 @@ def test_a_tall_layout_gets_a_good_heuristic_route_and_says_so(seed):
     window = random_window(9, seed, aisles=6, blocks=(8,) * 6, most_lines=1, capacity=100)
     plan = plan_of(window)
     check_plan(window, plan)
-    shortest = Floor(window["layout"]).shortest_tour([order["lines"][0]["location"] for order in window["orders"]])
+    shortest = Racks(window["layout"]).quickest_trip_s([order["lines"][0]["location"] for order in window["orders"]])
     assert (plan["summary"]["routing"], plan["summary"]["optimal"]) == ("heuristic", False)
     assert plan["summary"]["distance_m"] <= 1.01 * shortest
 

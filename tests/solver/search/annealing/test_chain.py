@@ -40,7 +40,7 @@ def members_of(chain, batch):
 
 
 def assert_totals_are_fresh(instance, chain):
-    plan = present(chain)
+    plan = present(instance, chain)
     assert sorted(plan.batches.items) == list(range(len(instance.orders)))
     assert plan.costs.tolist() == costed(instance, plan.batches, Budget()).costs.tolist()
     assert chain.status["total"] == plan.total
@@ -112,12 +112,12 @@ def test_a_move_costs_what_it_was_said_to_and_changes_nothing_before_it_is_appli
     for _ in range(300):
         order, other = rng.sample(range(25), 2)
         move = Move(order, other if swaps else NONE, *map(int, chain.orders.batch[[order, other]]))
-        before, outcome = present(chain), evaluate(chain, move, 1e15)
-        assert to_lists(present(chain).batches) == to_lists(before.batches)
+        before, outcome = present(instance, chain), evaluate(chain, move, 1e15)
+        assert to_lists(present(instance, chain).batches) == to_lists(before.batches)
         if outcome.verdict == ACCEPTED:
             added = outcome.source_cost + outcome.target_cost - chain.batches.cost[[move.source, move.target]].sum()
             assert [evaluate(chain, move, added + slack).verdict for slack in (-1.0, 0.0)] == [REFUSED, ACCEPTED]
             apply_move(chain, move, outcome)
-            assert costed(instance, present(chain).batches, Budget()).total == before.total + added
+            assert costed(instance, present(instance, chain).batches, Budget()).total == before.total + added
             made += 1
     assert made > 20

@@ -1,0 +1,1 @@
+"""Floors and routes to scale, as SVG pictures that need nothing else."""

@@ -1,0 +1,74 @@
+"""Check a rack layout."""
+
+from itertools import pairwise
+from typing import Any
+
+from app.floors.labels import label_key
+from app.floors.racks import RackFloor
+from app.intake.faults import Faults, Path
+from app.intake.site import sound
+from app.quoting import quote
+from app.schemas.floor import Depot, Layout
+
+NARROWEST_PITCH_M = 0.001
+
+
+def check_layout(data: Any, faults: Faults) -> RackFloor | None:
+    """From here on, `faults` reads a location's aisle by this layout's labels."""
+    layout = sound(Layout, data or {}, faults)
+    if layout is None:
+        return None
+    faults.within_limit(("layout", "aisles"), layout.aisles, "max_aisles", "aisles")
+    faults.within_limit(("layout", "blocks"), len(layout.blocks), "max_blocks", "blocks")
+    for index, slots in enumerate(layout.blocks):
+        faults.within_limit(("layout", "blocks", index), slots, "max_slots", "slots")
+    _check_station(layout.depot, ("layout", "depot"), layout, faults)
+    for index, station in enumerate(layout.drop_offs):
+        _check_station(station, ("layout", "drop_offs", index), layout, faults)
+    _check_lists(layout, faults)
+    _check_closed(layout, faults)
+    floor = RackFloor(layout)
+    faults.read_aisles_by(floor.labels)
+    return floor
+
+
+def _check_station(station: Depot, path: Path, layout: Layout, faults: Faults) -> None:
+    if station.cross_aisle > len(layout.blocks):
+        faults.add((*path, "cross_aisle"), f"is outside the layout: cross aisles run from 0 to {len(layout.blocks)}.")
+    for index, aisle in enumerate(station.aisles):
+        _check_aisle(aisle, (*path, "aisles", index), layout, faults)
+
+
+def _check_aisle(aisle: int, path: Path, layout: Layout, faults: Faults) -> None:
+    if aisle > layout.aisles:
+        faults.add(path, f"is {aisle}, outside the layout: aisles run from 1 to {layout.aisles}.")
+
+
+def _check_lists(layout: Layout, faults: Faults) -> None:
+    for name, entries in (("aisle_names", "names"), ("aisle_xs_m", "entries"), ("aisle_directions", "entries")):
+        if (given := getattr(layout, name)) is not None and len(given) != layout.aisles:
+            faults.add(("layout", name), f"has {len(given)} {entries}, and layout.aisles is {layout.aisles}.")
+    ways, cross_aisles = layout.cross_aisle_directions, len(layout.blocks) + 1
+    if ways is not None and len(ways) != cross_aisles:
+        complaint = f"has {len(ways)} entries, and needs one for each of the {cross_aisles} cross aisles."
+        faults.add(("layout", "cross_aisle_directions"), complaint)
+    if layout.aisle_xs_m and layout.aisle_xs_m[0]:
+        faults.add(("layout", "aisle_xs_m", 0), f"is {layout.aisle_xs_m[0]:.15g}, and the first aisle lies at 0.")
+    for index, (before, x) in enumerate(pairwise(layout.aisle_xs_m or ()), 1):
+        if x - before < NARROWEST_PITCH_M:
+            faults.add(("layout", "aisle_xs_m", index), f"is {x:.15g}, and must be above the one before it.")
+    first_use = dict[str, int]()
+    for index, name in enumerate(layout.aisle_names or ()):
+        if first_use.setdefault(label_key(name), index) != index:
+            faults.add(("layout", "aisle_names", index), f"is {quote(name)}, which names another aisle too.")
+
+
+def _check_closed(layout: Layout, faults: Faults) -> None:
+    blocks = len(layout.blocks)
+    for index, piece in enumerate(layout.closed):
+        path = ("layout", "closed", index)
+        _check_aisle(piece.aisle, (*path, "aisle"), layout, faults)
+        if piece.block is None and blocks > 1:
+            faults.add((*path, "block"), f"is missing, and the layout has {blocks} blocks.")
+        elif (piece.block or 1) > blocks:
+            faults.add((*path, "block"), f"is {piece.block}, outside the layout: blocks run from 1 to {blocks}.")

@@ -1,0 +1,53 @@
+// Where an AGV is at a given time, from the plan alone.
+
+const metresTo = (point, before) => point.length_m ?? Math.hypot(point.x - before.x, point.y - before.y);
+
+/** The speed on the legs that have no limit of their own. */
+export function fleetSpeed({ summary, batches }) {
+  let [metres, seconds] = [summary.distance_m, summary.travel_time_s];
+  for (const { path } of batches) {
+    path.forEach((point, index) => {
+      if (!point.speed_m_s) return;
+      metres -= metresTo(point, path[index - 1]);
+      seconds -= metresTo(point, path[index - 1]) / point.speed_m_s;
+    });
+  }
+  return metres > 0.01 && seconds > 0.01 ? metres / seconds : 1;
+}
+
+/** Return the last entry that has started by then, of a list in the order of their starts. */
+export function lastStarted(entries, seconds) {
+  let [low, high] = [0, entries.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (entries[middle].start_s <= seconds) low = middle + 1;
+    else high = middle;
+  }
+  return entries[low - 1];
+}
+
+/** Return x and y as they are drawn, or null while the AGV stands at the depot. `shifts` moves each map to the right. */
+export function positionIn(batch, seconds, speed, shifts) {
+  const { path, picks, unload_index: unloadAt = path.length - 1, unloaded_s: unloaded = batch.end_s } = batch;
+  const drawn = ({ x, y, map_id = null }) => ({ x: x + (shifts.get(map_id) ?? 0), y });
+  const last = lastStarted(picks, seconds);
+
+  /** Drive for that long from one point of the path towards another, which may lie before it. */
+  function drive(from, to, left) {
+    for (let index = from, step = Math.sign(to - from); index !== to; index += step) {
+      const later = Math.max(index, index + step);
+      const takes = metresTo(path[later], path[later - 1]) / (path[later].speed_m_s ?? speed);
+      if (left < takes - 0.01) {
+        const [a, b] = [drawn(path[index]), drawn(path[index + step])];
+        return { x: a.x + ((b.x - a.x) * left) / takes, y: a.y + ((b.y - a.y) * left) / takes };
+      }
+      left -= takes;
+    }
+    const [there, depot] = [drawn(path[to]), drawn(path[0])];
+    return there.x === depot.x && there.y === depot.y ? null : there;
+  }
+
+  if (!last) return drive(picks[0].path_index, 0, picks[0].start_s - seconds);
+  if (seconds > unloaded) return drive(unloadAt, path.length - 1, seconds - unloaded);
+  return drive(last.path_index, unloadAt, Math.max(0, seconds - last.end_s));
+}
