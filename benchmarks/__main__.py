@@ -8,7 +8,7 @@ from pathlib import Path
 import solver
 from benchmarks.harness import Config
 
-SUITES = ("public", "large", "paper", "shapes", "routers", "ablation", "faults", "load", "intake", "shift")
+SUITES = ("public", "large", "floors", "paper", "shapes", "routers", "ablation", "faults", "load", "intake", "shift")
 DOCS = Path(__file__).parents[1] / "docs"
 
 

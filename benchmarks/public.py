@@ -15,7 +15,10 @@ class Known(NamedTuple):
 
 def best_known(folder: Path) -> dict[str, Known]:
     with (folder / "best-known.csv").open(newline="", encoding="utf-8") as file:
-        return {row["name"]: Known(float(row["distance"]), row["proven"] == "True") for row in csv.DictReader(file)}
+        return {
+            row["name"]: Known(float(row.get("distance") or row["value"]), row["proven"] == "True")
+            for row in csv.DictReader(file)
+        }
 
 
 def read_instance(folder: Path, name: str) -> Window:

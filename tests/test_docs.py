@@ -10,7 +10,7 @@ from pathlib import Path
 
 from testkit.offline import planned
 from testkit.server import environment
-from tests.support.windows import plan_of
+from tests.support.windows import line, plan_of, window_of
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -68,3 +68,9 @@ def test_the_replan_example_works():
         json.loads((DOCS.parent / "examples/window.json").read_text()) | {"options": {"max_iterations": 1}}
     )
     assert "RUSH-1" in str(parent.replan(json.loads(first_block("shifts.md", "json"))).plan["batches"])
+
+
+def test_the_floors_pages_examples_work():
+    layout, window = map(json.loads, re.findall(r"```json\n(.*?)```", (DOCS / "floors.md").read_text(), re.DOTALL))
+    assert plan_of(window)["summary"]["travel_time_s"] == 52
+    assert plan_of(window_of([line(6, 4, block=2)], **layout))["batches"][0]["path"][-1] == {"x": 0, "y": 0}

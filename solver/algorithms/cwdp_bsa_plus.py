@@ -11,8 +11,9 @@ from solver.search import exact_schedule
 from solver.search.context import SolveContext
 from solver.search.final_routes import on_shortest_routes
 
-# How many times as long as measuring a batch it takes to trace its tour.
+# How many times as long as measuring a batch it takes to trace its tour, and to polish that.
 EXACT_TOUR_TO_LENGTH_TIME, HEURISTIC_TOUR_TO_LENGTH_TIME = 25, 2
+POLISH_TO_LENGTH_TIME = 400
 
 
 def cwdp_bsa_plus(context: SolveContext) -> Solution:
@@ -40,4 +41,5 @@ def _leaving_time_for_routes(context: SolveContext, measuring_s: float) -> Budge
     is_exact = context.instance.router.is_exact
     tracing_s = measuring_s * (EXACT_TOUR_TO_LENGTH_TIME if is_exact else HEURISTIC_TOUR_TO_LENGTH_TIME)
     budget = context.budget.less(min(tracing_s, context.budget.remaining_s / 2))
-    return budget.share(1 if is_exact else 1 - context.parameters.stages.polish_share)
+    most_polishing_s = context.parameters.stages.polish_share * budget.remaining_s
+    return budget.less(0 if is_exact else min(most_polishing_s, POLISH_TO_LENGTH_TIME * measuring_s)).share(1)

@@ -128,7 +128,7 @@ def _offer(
         for point in orders.stops.items[orders.stops.start[order] : orders.stops.start[order + 1]]:
             detours[route] += _cheapest_place(metric, routes, route, point)[0]
     for _ in range(ROUTES_TRIED):
-        host = 0
+        host = signed(0)
         for route in range(len(detours)):
             host = route if detours[route] < detours[host] else host
         if detours[host] == np.inf:

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.core.arrays import Floats, Ints, from_sizes, row_count, take
 from solver.core.budget import Budget
-from solver.core.jit import hot, inline, kernel
+from solver.core.jit import hot, inline, kernel, signed
 from solver.floors.tours import stops_of
 from solver.instance.order_times import OrderTimes
 from solver.instance.previous_plan import kept_rows
@@ -63,7 +63,7 @@ def best_plan(context: SolveContext, budget: Budget) -> Refined | None:
 def _try_every_list(times: OrderTimes, subsets: Subsets, trail: Trail, for_makespan: bool) -> Ints:
     count = len(times.due)
     best, best_list = np.full(6, np.inf), np.zeros(count, np.int64)
-    left, batch, depth = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64), 0
+    left, batch, depth = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64), signed(0)
     left[0] = (1 << count) - 1
     while depth >= 0:
         batch[depth] = (batch[depth] - left[depth]) & left[depth]  # the next subset, and 0 after the last

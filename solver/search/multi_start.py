@@ -1,6 +1,7 @@
 """The search for small windows: rounds in which each thread restarts from the best plan in its own way."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import count, cycle
 
@@ -28,7 +29,9 @@ def search_by_restarts(threads: SearchThreads) -> None:
     for number in count():
         if effort.spent >= 1 or effort.gives_up(stalled, parameters.stall_rounds):
             break
-        restarts = _new_restarts(threads, partitioner, random, is_first=number == 0)
+        # On open floor, an order can cost little and a way out of a local optimum much.
+        heat = 1 if threads.best.tours is None else 1 + stalled % parameters.most_reheats
+        restarts = _new_restarts(threads, partitioner, random, heat, is_first=number == 0)
         chosen = [_next_way(ways, threads, partitioner) if number else Restart.anneal_whole for _ in restarts]
         threads.run_tasks([partial(way, restart) for way, restart in zip(chosen, restarts, strict=True)], len(restarts))
 
@@ -39,9 +42,10 @@ def search_by_restarts(threads: SearchThreads) -> None:
 
 
 def _new_restarts(
-    threads: SearchThreads, partitioner: Partitioner, random: np.random.Generator, *, is_first: bool
+    threads: SearchThreads, partitioner: Partitioner, random: np.random.Generator, heat: int, *, is_first: bool
 ) -> list[Restart]:
     instance, size, parameters = threads.instance, threads.size, threads.context.parameters.multi_start
+    parameters = replace(parameters, hot=heat * parameters.hot)
     moves_per_pair = parameters.first_moves_per_pair if is_first else parameters.moves_per_pair
     share = parameters.first_share if is_first else 1
     wanted = size * len(instance.orders) ** 2 * moves_per_pair // MOVES_PER_STEP

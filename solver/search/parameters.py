@@ -68,6 +68,9 @@ class MultiStartParameters:
 
     hot: float = 0.1  # hotter leaves a local optimum, and takes longer to cool
     cold: float = 0.018  # colder ends nearer a local optimum, and spends time frozen
+    most_reheats: int = (
+        4  # on a roadmap, each stalled round starts hotter, up to this many times: escapes, against waste
+    )
     pooling: float = 0.06  # batches join the pool below this: warmer gives more choice, and a slower relaxation
     first_moves_per_pair: int = 200  # fewer gives an early stop a plan sooner, and the first dive a thinner pool
     first_share: float = 0.25  # the same, as a share of the budget

@@ -130,8 +130,8 @@ def merge(table: TravelTable, draft: Draft, rising: Ints) -> None:
 
 
 @hot
-def rearrange(table: TravelTable, draft: Draft, legs: tuple[int, int, int], reverse: tuple[bool, bool]) -> None:
-    """Cut three legs, in rising order, and exchange the two runs between them, each reversed if asked.
+def rearrange(table: TravelTable, draft: Draft, legs: tuple[int, int, int], reverse: tuple[int, int]) -> None:
+    """Cut three legs, in rising order, and exchange the two runs between them, each reversed if its entry is 1.
 
     The second run may be empty.
     """

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import NONE, Floats, Ints, Keys, Ragged
+from solver.core.arrays import NONE, Ints, Keys, Ragged
 from solver.core.jit import hot, inline, signed
 from solver.floors.interface import Change, Members
 from solver.floors.roadmaps.draft import Draft, begin_with, insert, keep_only, length_of, merge, unpack
 from solver.floors.roadmaps.local_search import descend, kick_and_descend
+from solver.floors.roadmaps.parameters import GUESSES_TRUSTED, INSERTION_SHARE, KICKS_MAY_GAIN, KICKS_WHEN_REUSED
 from solver.floors.roadmaps.tour_store import (
     BatchTours,
     TourCache,
@@ -36,24 +37,18 @@ class RoadmapEvaluator(NamedTuple):
     draft: Draft
     marks: Ints  # by stop; the last entry is the newest mark
     stream: Keys
-    knobs: Floats
 
     def guess_after(self, change: Change, at_least: int, enough: float) -> int:
-        known = entry_for(self.cache.entries, change.key)
+        known, guess = entry_for(self.cache.entries, change.key), entry_for(self.cache.guesses, change.key)
         if known["key"] == change.key:
-            return known["length"]
-        guess = entry_for(self.cache.guesses, change.key)
+            return signed(known["length"] * (1 - KICKS_MAY_GAIN * (known["kicks"] < KICKS_WHEN_REUSED)))
         if guess["key"] != change.key:
-            guess["key"], guess["length"] = change.key, _draft(self, change, enough)
-        return guess["length"]
+            guess["key"], guess["length"], guess["asked"] = change.key, _draft(self, change, enough), 0
+        guess["asked"] += 1
+        return guess["length"] if guess["asked"] < GUESSES_TRUSTED else _length_after(self, change)
 
     def length_after(self, change: Change) -> int:
-        known = entry_for(self.cache.entries, change.key)
-        if known["key"] != change.key:
-            _draft(self, change, np.inf)
-            descend(self.table, self.draft, signed(self.knobs[1]))
-            remember(self.cache, change.key, self.draft, length_of(self.draft))
-        return known["length"]
+        return _length_after(self, change)
 
     def commit(self, change: Change, length: int) -> int:
         _commit(self, change)
@@ -69,21 +64,44 @@ class RoadmapEvaluator(NamedTuple):
         pass
 
 
+@inline
+def _length_after(evaluator: RoadmapEvaluator, change: Change) -> int:
+    known = entry_for(evaluator.cache.entries, change.key)
+    if known["key"] != change.key:
+        _route_afresh(evaluator, change)
+    elif known["kicks"] < KICKS_WHEN_REUSED:
+        _kick(evaluator.table, evaluator.draft, evaluator.cache, evaluator.stream, change.key)
+    return known["length"]
+
+
+@hot
+def _route_afresh(evaluator: RoadmapEvaluator, change: Change) -> None:
+    """Leave the changed batch's tour in the draft, and in the cache."""
+    _draft(evaluator, change, np.inf)
+    descend(evaluator.table, evaluator.draft)
+    remember(evaluator.cache, change.key, evaluator.draft, length_of(evaluator.draft))
+    entry_for(evaluator.cache.entries, change.key)["kicks"] = KICKS_WHEN_REUSED * evaluator.table.has_one_order
+
+
+@hot
+def _kick(table: TravelTable, draft: Draft, cache: TourCache, stream: Keys, key: np.uint64) -> None:
+    known, tour = entry_for(cache.entries, key), cache.ring[place_in_ring(cache, key)]
+    known["kicks"] += 1
+    if len(tour):
+        unpack(table, draft, tour)
+        kick_and_descend(table, draft, stream, signed(1), signed(0))
+        if length_of(draft) < known["length"]:
+            remember(cache, key, draft, length_of(draft))
+
+
 @hot
 def _commit(evaluator: RoadmapEvaluator, change: Change) -> None:
-    table, draft, known = (
-        evaluator.table,
-        evaluator.draft,
-        evaluator.cache.ring[place_in_ring(evaluator.cache, change.key)],
-    )
-    if len(known) and change.key:
-        unpack(table, draft, known)
+    known = evaluator.cache.ring[place_in_ring(evaluator.cache, change.key)]
+    if len(known):
+        unpack(evaluator.table, evaluator.draft, known)
     else:
-        _draft(evaluator, change, np.inf)
-        descend(table, draft, signed(evaluator.knobs[1]))
-    kick_and_descend(table, draft, signed(evaluator.knobs[1]), evaluator.stream, signed(evaluator.knobs[2]), signed(0))
-    remember(evaluator.cache, change.key, draft, length_of(draft))
-    set_tour(evaluator.tours, change.batch, draft, evaluator.spare)
+        _route_afresh(evaluator, change)
+    set_tour(evaluator.tours, change.batch, evaluator.draft, evaluator.spare)
 
 
 @hot
@@ -102,7 +120,7 @@ def _draft(evaluator: RoadmapEvaluator, change: Change, enough: float) -> int:
         marks[draft.stops[place]] = mark
     for stop in joining:
         if marks[stop] != mark:
-            guess += evaluator.knobs[0] * insert(table, draft, stop)
+            guess += INSERTION_SHARE * insert(table, draft, stop)
             if guess > enough:
                 break
     return signed(guess)

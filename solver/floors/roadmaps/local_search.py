@@ -7,15 +7,12 @@ from solver.core.arrays import Keys
 from solver.core.jit import hot, inline, signed, unsigned
 from solver.core.rng import below
 from solver.floors.roadmaps.draft import PLACE_BITS, PLACE_MASK, Draft, length_of, pack, rearrange, unpack
+from solver.floors.roadmaps.parameters import LONGEST_KICKED_RUN, SECOND_LEGS_TRIED
 from solver.floors.roadmaps.travel_table import NO_WAY, TravelTable, drive, drives_from, drives_to
-
-# A kick exchanges two runs that each have at most this many stops.
-LONGEST_KICKED_RUN = 30
 
 
 @hot
-def descend(table: TravelTable, draft: Draft, breadth: int) -> None:
-    """`breadth` is the number of second legs that an Or-opt move tries for each first one."""
+def descend(table: TravelTable, draft: Draft) -> None:
     is_done = table.has_one_order or draft.size[0] < 2
     if not is_done:
         _measure_skew(table, draft)
@@ -24,13 +21,13 @@ def descend(table: TravelTable, draft: Draft, breadth: int) -> None:
         for leg in range(draft.size[0] + 1):
             if draft.is_new[draft.stops[leg]]:
                 draft.is_new[draft.stops[leg]] = False
-                if _improve_at(table, draft, leg, breadth):
+                if _improve_at(table, draft, leg):
                     _measure_skew(table, draft)
                     is_done = False
 
 
 @hot
-def kick_and_descend(table: TravelTable, draft: Draft, breadth: int, stream: Keys, kicks: int, goal: int) -> None:
+def kick_and_descend(table: TravelTable, draft: Draft, stream: Keys, kicks: int, goal: int) -> None:
     """Keep the best of many random exchanges of two runs, each with a descent. Stop early at a length of `goal`."""
     size, shortest = draft.size[0], length_of(draft)
     best = draft.saved[: size + 1]
@@ -41,8 +38,8 @@ def kick_and_descend(table: TravelTable, draft: Draft, breadth: int, stream: Key
         middle = 1 + below(stream, size - 1)
         first = middle - 1 - below(stream, min(middle, LONGEST_KICKED_RUN))
         last = middle + 1 + below(stream, min(size - middle, LONGEST_KICKED_RUN))
-        rearrange(table, draft, (first, middle, last), (below(stream, 4) == 0, below(stream, 4) == 0))
-        descend(table, draft, breadth)
+        rearrange(table, draft, (first, middle, last), (below(stream, 4) // 3, below(stream, 4) // 3))
+        descend(table, draft)
         if length_of(draft) <= shortest and _can_be_driven(draft):
             shortest = length_of(draft)
             pack(draft, best)
@@ -70,7 +67,7 @@ def _measure_skew(table: TravelTable, draft: Draft) -> None:
 
 
 @inline
-def _improve_at(table: TravelTable, draft: Draft, leg: int, breadth: int) -> bool:
+def _improve_at(table: TravelTable, draft: Draft, leg: int) -> bool:
     """Make a move that replaces the leg, if one is found. The first two rows get the drives from and to its ends."""
     stops, size = draft.stops, draft.size[0]
     drives_from(table, stops[leg], stops, 1, size + 2, draft.rows[0])
@@ -78,7 +75,7 @@ def _improve_at(table: TravelTable, draft: Draft, leg: int, breadth: int) -> boo
     if _two_opt(table, draft, leg):
         return True
     ceiling = 1 << 62
-    for _ in range(breadth):
+    for _ in range(SECOND_LEGS_TRIED):
         ceiling = _next_second_leg(draft, leg, ceiling)
         if ceiling < 0:
             break
@@ -109,7 +106,7 @@ def _two_opt(table: TravelTable, draft: Draft, leg: int) -> bool:
     if legs[leg] + (best >> PLACE_BITS) <= 0:
         return False
     first, last = min(leg, best & PLACE_MASK), max(leg, best & PLACE_MASK)
-    rearrange(table, draft, (first, last, last), (leg >= 0, leg < 0))
+    rearrange(table, draft, (first, last, last), (signed(1), signed(0)))
     return True
 
 
@@ -140,5 +137,5 @@ def _or_opt(table: TravelTable, draft: Draft, leg: int, second: int, gain_so_far
         return False
     third = best & PLACE_MASK
     first, last = min(leg, second, third), max(leg, second, third)
-    rearrange(table, draft, (first, leg + second + third - first - last, last), (leg < 0, leg < 0))
+    rearrange(table, draft, (first, leg + second + third - first - last, last), (signed(0), signed(0)))
     return True

@@ -1,31 +1,29 @@
 """Short routes on a roadmap: exact through a few stops, or where there is no choice, and heuristic beyond."""
 
-import os
 from functools import cached_property
 
 import numpy as np
 
 from solver.core.arrays import Ints, Ragged, Vectors, cut, row_count, sizes
 from solver.core.budget import Budget
-from solver.core.jit import kernel, signed
+from solver.core.jit import kernel
 from solver.core.rng import new_stream
 from solver.floors.interface import Evaluator, Members, Routes
 from solver.floors.roadmaps.draft import Draft, begin_with, insert, length_of, new_draft
 from solver.floors.roadmaps.evaluator import RoadmapEvaluator, start_tours
 from solver.floors.roadmaps.held_karp import MOST_EXACT_STOPS, put_in_shortest_order
 from solver.floors.roadmaps.local_search import descend, kick_and_descend
+from solver.floors.roadmaps.parameters import (
+    KICKS_TO_A_GOAL,
+    MOST_PROOF_STEPS,
+    MOST_STOPS_INSERTED,
+    POLISH_KICKS,
+    POLISH_ROUNDS,
+)
 from solver.floors.roadmaps.route_signatures import order_signatures
 from solver.floors.roadmaps.tour_store import TourCache, new_batch_tours, new_tour_cache, unpacked
 from solver.floors.roadmaps.travel_table import TravelTable
 from solver.floors.tours import stops_of
-
-BREADTH = 5
-# Kicks for a batch whose tour is known to exist at some length, and for each round of the final polish.
-KICKS_TO_A_GOAL, POLISH_KICKS, POLISH_ROUNDS = 100, 30, 20
-# Beyond this, inserting every stop takes too long for one call, and a tour starts as the pick sequence.
-MOST_STOPS_INSERTED = 1_000
-# Held and Karp's steps that a proof may take: about a second's worth.
-MOST_PROOF_STEPS = 3e9
 
 
 class RoadmapRouter:
@@ -82,9 +80,8 @@ class RoadmapRouter:
         room = 2 * int(sizes(self._stops)[members.number].sum()) + len(members.first)
         present, best, spare = (new_batch_tours(len(members.first), n * room) for n in (2, 1, 1))
         marks, stream = np.zeros(self._table.end + 2, np.int64), new_stream(int(cache.written[0]), 0)
-        knobs = np.array(eval(os.environ.get("KNOBS", "0.75,2,0")), float)
         evaluator = RoadmapEvaluator(
-            self._table, self._stops, members, present, best, spare, cache, new_draft(self._table), marks, stream, knobs
+            self._table, self._stops, members, present, best, spare, cache, new_draft(self._table), marks, stream
         )
         start_tours(evaluator, tours)
         return evaluator
@@ -127,9 +124,9 @@ def _improve_tours(
         for stop in tour if is_inserted else tour[:0]:
             insert(table, draft, stop)
         if not is_settled:
-            descend(table, draft, signed(BREADTH))
+            descend(table, draft)
             if kicks:
-                kick_and_descend(table, draft, signed(BREADTH), new_stream(seed, tour[0]), kicks, lengths[row])
+                kick_and_descend(table, draft, new_stream(seed, tour[0]), kicks, lengths[row])
         lengths[row] = length_of(draft)
         for place in range(len(tour)):
             tour[place] = draft.stops[place + 1]

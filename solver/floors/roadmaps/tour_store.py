@@ -9,8 +9,10 @@ from solver.core.arrays import Ints, Ragged, from_sizes
 from solver.core.jit import hot, inline
 from solver.floors.roadmaps.draft import STOP_MASK, Draft, pack
 
-ENTRY = np.dtype([("key", np.uint64), ("length", np.int64), ("written_at", np.int64), ("count", np.int64)])
-GUESS = np.dtype([("key", np.uint64), ("length", np.int64)])
+ENTRY = np.dtype(
+    [("key", np.uint64), ("length", np.int64), ("written_at", np.int64), ("count", np.int32), ("kicks", np.int32)]
+)
+GUESS = np.dtype([("key", np.uint64), ("length", np.int64), ("asked", np.int64)])
 # The ring has this many places for each entry, so that tours and entries last about equally long.
 PLACES_PER_ENTRY = 16
 

@@ -12,6 +12,7 @@ from solver.core.arrays import NONE, to_lists
 from solver.core.budget import Budget
 from solver.core.jit import hot
 from solver.core.rng import new_stream
+from solver.floors.tours import stops_of
 from solver.instance.batch_costs import costed
 from solver.instance.instance import build_instance
 from solver.search.annealing.annealer import Annealer, best_seen, cool, present, visited
@@ -20,6 +21,7 @@ from solver.search.context import SolveContext
 from solver.search.parameters import SearchParameters
 from solver.search.ranking import Ranking
 from solver.search.timed_chain import TimedChain
+from tests.support.floors import as_roadmap
 from tests.support.windows import problem_of, random_window, with_shift
 
 PARAMETERS = SearchParameters()
@@ -121,3 +123,18 @@ def test_a_move_costs_what_it_was_said_to_and_changes_nothing_before_it_is_appli
             assert costed(instance, present(instance, chain).batches, Budget()).total == before.total + added
             made += 1
     assert made > 20
+
+
+@pytest.mark.parametrize("one_way", [False, True])
+def test_on_a_roadmap_each_batch_keeps_a_tour_of_its_own_stops_and_cost(one_way):
+    instance, start, _ = start_of(as_roadmap(random_window(40), one_way))
+    # So small a cache loses tours between a move's evaluation and its commit.
+    annealer = Annealer(instance, np.arange(40), SearchParameters(cache_entries=8))
+    chain, temperature = annealer.new_chain(start, new_stream(3, 4), scanning=one_way), 0.03 * start.costs.mean()
+    for _ in range(8):
+        cool(chain, temperature, temperature, 100, Budget())
+        for plan, total in ((present(instance, chain), "total"), (best_seen(instance, chain), "best_total")):
+            assert list(map(sorted, to_lists(plan.tours))) == to_lists(stops_of(instance.stops, plan.batches))
+            lengths = instance.floor.lengths(plan.tours) * instance.router.scale
+            assert plan.costs == pytest.approx(lengths + instance.trip_charge, abs=0.1)
+            assert chain.status[total] == plan.total
