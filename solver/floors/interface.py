@@ -79,13 +79,16 @@ class Evaluator(Protocol):
     """One thread's means to cost the changes that a search tries. Lengths are in the router's units."""
 
     def guess_after(self, change: Change, at_least: int, enough: float) -> int:
-        """Return a hopeful length for the changed batch, at little cost. It need not be worked out beyond `enough`."""
+        """Return a cheap and hopeful length, or NONE as below. It need not be worked out beyond `enough`."""
 
     def length_after(self, change: Change) -> int:
         """Return the changed batch's length, or NONE if it is known only after a `flush`."""
 
     def is_full(self) -> bool:
         """Tell whether a `flush` is due."""
+
+    def most_flushes(self) -> int:
+        """Return how many a move may wait for. One that needs more has routes that evict each other from the cache."""
 
     def flush(self) -> None:
         """Work out the lengths that are waiting."""

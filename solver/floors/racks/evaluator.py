@@ -35,6 +35,9 @@ class RackEvaluator(NamedTuple):
     def is_full(self) -> bool:
         return self.lanes_used[0] == LANES
 
+    def most_flushes(self) -> int:
+        return 5
+
     def flush(self) -> None:
         measure(self.lanes, self.lanes_used[0])
         for lane in range(self.lanes_used[0]):

@@ -6,18 +6,26 @@ That alone overstates the length, so it serves as a guess. A change that the gue
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.core.arrays import NONE, Ints, Keys, Ragged
 from solver.core.jit import hot, inline, signed
 from solver.floors.interface import Change, Members
 from solver.floors.roadmaps.draft import Draft, begin_with, insert, keep_only, length_of, merge, unpack
-from solver.floors.roadmaps.local_search import descend, kick_and_descend
-from solver.floors.roadmaps.parameters import GUESSES_TRUSTED, INSERTION_SHARE, KICKS_MAY_GAIN, KICKS_WHEN_REUSED
+from solver.floors.roadmaps.local_search import improve
+from solver.floors.roadmaps.parameters import (
+    GUESSES_TRUSTED,
+    INSERTION_SHARE,
+    KICKS_MAY_GAIN,
+    USES_PER_KICK,
+    USES_WITH_KICKS,
+)
 from solver.floors.roadmaps.tour_store import (
     BatchTours,
     TourCache,
     copy_tours,
     entry_for,
+    has_tour,
     place_in_ring,
     place_of,
     remember,
@@ -25,8 +33,21 @@ from solver.floors.roadmaps.tour_store import (
 )
 from solver.floors.roadmaps.travel_table import TravelTable
 
+GUESS, ROUTE, KICK = range(3)
+REQUEST = np.dtype(
+    [
+        *((name, np.int64) for name in ("task", "batch", "leaving", "joining")),
+        ("key", np.uint64),
+        ("enough", np.float64),
+    ]
+)
+# One move asks for at most this many things at once.
+MOST_REQUESTS = 4
+
 
 class RoadmapEvaluator(NamedTuple):
+    """All work on tours waits for the flush, which is due at once. So it is compiled into just one place."""
+
     table: TravelTable
     order_stops: Ragged
     members: Members
@@ -37,74 +58,91 @@ class RoadmapEvaluator(NamedTuple):
     draft: Draft
     marks: Ints  # by stop; the last entry is the newest mark
     stream: Keys
+    requests: NDArray[np.void]
+    requested: Ints  # one number
 
     def guess_after(self, change: Change, at_least: int, enough: float) -> int:
         known, guess = entry_for(self.cache.entries, change.key), entry_for(self.cache.guesses, change.key)
         if known["key"] == change.key:
-            return signed(known["length"] * (1 - KICKS_MAY_GAIN * (known["kicks"] < KICKS_WHEN_REUSED)))
+            return signed(known["length"] * (1 - KICKS_MAY_GAIN * (known["uses"] < USES_WITH_KICKS)))
         if guess["key"] != change.key:
-            guess["key"], guess["length"], guess["asked"] = change.key, _draft(self, change, enough), 0
+            return _request(self.requests, self.requested, signed(GUESS), change, enough)
         guess["asked"] += 1
-        return guess["length"] if guess["asked"] < GUESSES_TRUSTED else _length_after(self, change)
+        return guess["length"] if guess["asked"] < GUESSES_TRUSTED else at_least
 
     def length_after(self, change: Change) -> int:
-        return _length_after(self, change)
+        known = entry_for(self.cache.entries, change.key)
+        if not has_tour(self.cache, change.key):
+            return _request(self.requests, self.requested, signed(ROUTE), change, np.inf)
+        if known["uses"] < USES_WITH_KICKS:
+            known["uses"] += 1
+            if known["uses"] % USES_PER_KICK == 0:
+                _request(self.requests, self.requested, signed(KICK), change, np.inf)
+        return known["length"]
+
+    def is_full(self) -> bool:
+        return self.requested[0] > 0
+
+    def most_flushes(self) -> int:
+        return 8
+
+    def flush(self) -> None:
+        for request in self.requests[: self.requested[0]]:
+            _serve(self, request)
+        self.requested[0] = 0
 
     def commit(self, change: Change, length: int) -> int:
-        _commit(self, change)
+        if has_tour(self.cache, change.key):
+            unpack(self.table, self.draft, self.cache.ring[place_in_ring(self.cache, change.key)])
+        else:
+            # A tour that an order joins has just been looked up, so here one only leaves.
+            _draft_what_stays(self, change)
+        set_tour(self.tours, change.batch, self.draft, self.spare)
         return length_of(self.draft)
 
     def keep_best(self) -> None:
         copy_tours(self.tours, self.best)
 
-    def is_full(self) -> bool:
-        return False
 
-    def flush(self) -> None:
-        pass
+@inline
+def _request(requests: NDArray[np.void], count: Ints, task: int, change: Change, enough: float) -> int:
+    if count[0] < len(requests):
+        request = requests[count[0]]
+        request["task"], request["enough"], count[0] = task, enough, count[0] + 1
+        request["batch"], request["leaving"], request["joining"], request["key"] = change
+    return NONE
 
 
 @inline
-def _length_after(evaluator: RoadmapEvaluator, change: Change) -> int:
-    known = entry_for(evaluator.cache.entries, change.key)
-    if known["key"] != change.key:
-        _route_afresh(evaluator, change)
-    elif known["kicks"] < KICKS_WHEN_REUSED:
-        _kick(evaluator.table, evaluator.draft, evaluator.cache, evaluator.stream, change.key)
-    return known["length"]
-
-
-@hot
-def _route_afresh(evaluator: RoadmapEvaluator, change: Change) -> None:
-    """Leave the changed batch's tour in the draft, and in the cache."""
-    _draft(evaluator, change, np.inf)
-    descend(evaluator.table, evaluator.draft)
-    remember(evaluator.cache, change.key, evaluator.draft, length_of(evaluator.draft))
-    entry_for(evaluator.cache.entries, change.key)["kicks"] = KICKS_WHEN_REUSED * evaluator.table.has_one_order
-
-
-@hot
-def _kick(table: TravelTable, draft: Draft, cache: TourCache, stream: Keys, key: np.uint64) -> None:
-    known, tour = entry_for(cache.entries, key), cache.ring[place_in_ring(cache, key)]
-    known["kicks"] += 1
-    if len(tour):
-        unpack(table, draft, tour)
-        kick_and_descend(table, draft, stream, signed(1), signed(0))
-        if length_of(draft) < known["length"]:
-            remember(cache, key, draft, length_of(draft))
-
-
-@hot
-def _commit(evaluator: RoadmapEvaluator, change: Change) -> None:
-    known = evaluator.cache.ring[place_in_ring(evaluator.cache, change.key)]
-    if len(known):
-        unpack(evaluator.table, evaluator.draft, known)
+def _serve(evaluator: RoadmapEvaluator, request: np.void) -> None:
+    table, draft, cache, key, is_kick = (
+        evaluator.table,
+        evaluator.draft,
+        evaluator.cache,
+        request["key"],
+        request["task"] == KICK,
+    )
+    if not is_kick:
+        length = _draft(
+            evaluator, Change(request["batch"], request["leaving"], request["joining"], key), request["enough"]
+        )
+        if request["task"] == GUESS:
+            guess = entry_for(cache.guesses, key)
+            guess["key"], guess["length"], guess["asked"] = key, length, 0
+            return
+    elif has_tour(cache, key):
+        unpack(table, draft, cache.ring[place_in_ring(cache, key)])
     else:
-        _route_afresh(evaluator, change)
-    set_tour(evaluator.tours, change.batch, evaluator.draft, evaluator.spare)
+        return
+    improve(table, draft, evaluator.stream, signed(is_kick), signed(0))
+    known = entry_for(cache.entries, key)
+    if not is_kick:
+        known["uses"] = USES_WITH_KICKS * table.has_one_order
+    if not is_kick or length_of(draft) < known["length"]:
+        remember(cache, key, draft, length_of(draft))
 
 
-@hot
+@inline
 def _draft(evaluator: RoadmapEvaluator, change: Change, enough: float) -> int:
     """Draft the changed batch's tour, and guess its length after a descent. Give up once that is above `enough`."""
     table, draft, marks = evaluator.table, evaluator.draft, evaluator.marks
@@ -132,9 +170,9 @@ def _draft_what_stays(evaluator: RoadmapEvaluator, change: Change) -> None:
     packed, must_drop = evaluator.tours.packed[place_of(evaluator.tours, change.batch)], change.leaving != NONE
     if must_drop and change.joining != NONE:
         # The batch without the leaving order has mostly been tried, and then has had its descent.
-        without = evaluator.cache.ring[place_in_ring(evaluator.cache, change.key ^ members.key[change.joining])]
-        if len(without):
-            packed, must_drop = without, False
+        key = change.key ^ members.key[change.joining]
+        if has_tour(evaluator.cache, key):
+            packed, must_drop = evaluator.cache.ring[place_in_ring(evaluator.cache, key)], False
     if not len(packed):
         begin_with(table, draft, packed)
         return

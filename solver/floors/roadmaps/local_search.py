@@ -12,39 +12,45 @@ from solver.floors.roadmaps.travel_table import NO_WAY, TravelTable, drive, driv
 
 
 @hot
-def descend(table: TravelTable, draft: Draft) -> None:
-    is_done = table.has_one_order or draft.size[0] < 2
-    if not is_done:
-        _measure_skew(table, draft)
+def improve(table: TravelTable, draft: Draft, stream: Keys, kicks: int, goal: int) -> None:
+    """Descend, and then keep the best of that many kicks, each with a descent. Stop early at a length of `goal`."""
+    if table.has_one_order or draft.size[0] < 2:
+        return
+    best, shortest = draft.saved[: draft.size[0] + 1], 1 << 62
+    for turn in range(kicks + 1):
+        if turn:
+            _kick(table, draft, stream)
+        _descend(table, draft)
+        if turn and not (length_of(draft) <= shortest and _can_be_driven(draft)):
+            unpack(table, draft, best)
+            continue
+        shortest = length_of(draft)
+        if turn == kicks or shortest <= goal:
+            return
+        pack(draft, best)
+
+
+@inline
+def _kick(table: TravelTable, draft: Draft, stream: Keys) -> None:
+    """Exchange two random runs, and now and then reverse one."""
+    middle = 1 + below(stream, draft.size[0] - 1)
+    first = middle - 1 - below(stream, min(middle, LONGEST_KICKED_RUN))
+    last = middle + 1 + below(stream, min(draft.size[0] - middle, LONGEST_KICKED_RUN))
+    rearrange(table, draft, (first, middle, last), (below(stream, 4) // 3, below(stream, 4) // 3))
+
+
+@inline
+def _descend(table: TravelTable, draft: Draft) -> None:
+    is_done = is_measured = False
     while not is_done:
         is_done = True
         for leg in range(draft.size[0] + 1):
             if draft.is_new[draft.stops[leg]]:
                 draft.is_new[draft.stops[leg]] = False
-                if _improve_at(table, draft, leg):
+                if not is_measured:
                     _measure_skew(table, draft)
-                    is_done = False
-
-
-@hot
-def kick_and_descend(table: TravelTable, draft: Draft, stream: Keys, kicks: int, goal: int) -> None:
-    """Keep the best of many random exchanges of two runs, each with a descent. Stop early at a length of `goal`."""
-    size, shortest = draft.size[0], length_of(draft)
-    best = draft.saved[: size + 1]
-    pack(draft, best)
-    for _ in range(0 if table.has_one_order or size < 2 else kicks):
-        if shortest <= goal:
-            break
-        middle = 1 + below(stream, size - 1)
-        first = middle - 1 - below(stream, min(middle, LONGEST_KICKED_RUN))
-        last = middle + 1 + below(stream, min(size - middle, LONGEST_KICKED_RUN))
-        rearrange(table, draft, (first, middle, last), (below(stream, 4) // 3, below(stream, 4) // 3))
-        descend(table, draft)
-        if length_of(draft) <= shortest and _can_be_driven(draft):
-            shortest = length_of(draft)
-            pack(draft, best)
-        else:
-            unpack(table, draft, best)
+                is_measured = not _improve_at(table, draft, leg)
+                is_done &= is_measured
 
 
 @inline

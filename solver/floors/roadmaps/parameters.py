@@ -6,10 +6,9 @@ LONGEST_KICKED_RUN = 30  # longer shakes more of a tour, and takes longer to men
 # While the search runs.
 INSERTION_SHARE = 0.7  # of what inserting stops adds, a guess expects to stay: lower misses fewer moves, and costs more
 GUESSES_TRUSTED = 16  # a batch that is asked for more often gets its descent anyway: fewer mends wrong guesses sooner
-KICKS_WHEN_REUSED = (
-    30  # a cached tour gets one each time that it is of use, up to this many: better tours, against moves
-)
-KICKS_MAY_GAIN = 0.03  # of its length, until they are used up: more lets more near misses try, and costs more
+USES_PER_KICK = 6  # of a cached tour: fewer gives better tours, and leaves less time for moves
+USES_WITH_KICKS = 120  # after these, the tour is taken to be the shortest: the same
+KICKS_MAY_GAIN = 0.02  # of its length, until then: more lets more near misses try, and costs more
 
 # Outside the search.
 KICKS_TO_A_GOAL = 100  # to find a tour that is known to exist: surer, against the time for a dive

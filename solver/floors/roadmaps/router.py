@@ -10,9 +10,9 @@ from solver.core.jit import kernel
 from solver.core.rng import new_stream
 from solver.floors.interface import Evaluator, Members, Routes
 from solver.floors.roadmaps.draft import Draft, begin_with, insert, length_of, new_draft
-from solver.floors.roadmaps.evaluator import RoadmapEvaluator, start_tours
+from solver.floors.roadmaps.evaluator import MOST_REQUESTS, REQUEST, RoadmapEvaluator, start_tours
 from solver.floors.roadmaps.held_karp import MOST_EXACT_STOPS, put_in_shortest_order
-from solver.floors.roadmaps.local_search import descend, kick_and_descend
+from solver.floors.roadmaps.local_search import improve
 from solver.floors.roadmaps.parameters import (
     KICKS_TO_A_GOAL,
     MOST_PROOF_STEPS,
@@ -79,9 +79,19 @@ class RoadmapRouter:
         # Both tours of a move are written before its orders move, so each order may count twice.
         room = 2 * int(sizes(self._stops)[members.number].sum()) + len(members.first)
         present, best, spare = (new_batch_tours(len(members.first), n * room) for n in (2, 1, 1))
-        marks, stream = np.zeros(self._table.end + 2, np.int64), new_stream(int(cache.written[0]), 0)
         evaluator = RoadmapEvaluator(
-            self._table, self._stops, members, present, best, spare, cache, new_draft(self._table), marks, stream
+            table=self._table,
+            order_stops=self._stops,
+            members=members,
+            tours=present,
+            best=best,
+            spare=spare,
+            cache=cache,
+            draft=new_draft(self._table),
+            marks=np.zeros(self._table.end + 2, np.int64),
+            stream=new_stream(int(cache.written[0]), 0),
+            requests=np.zeros(MOST_REQUESTS, REQUEST),
+            requested=np.zeros(1, np.int64),
         )
         start_tours(evaluator, tours)
         return evaluator
@@ -124,9 +134,7 @@ def _improve_tours(
         for stop in tour if is_inserted else tour[:0]:
             insert(table, draft, stop)
         if not is_settled:
-            descend(table, draft)
-            if kicks:
-                kick_and_descend(table, draft, new_stream(seed, tour[0]), kicks, lengths[row])
+            improve(table, draft, new_stream(seed, tour[0]), kicks, lengths[row])
         lengths[row] = length_of(draft)
         for place in range(len(tour)):
             tour[place] = draft.stops[place + 1]

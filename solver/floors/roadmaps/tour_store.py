@@ -10,7 +10,7 @@ from solver.core.jit import hot, inline
 from solver.floors.roadmaps.draft import STOP_MASK, Draft, pack
 
 ENTRY = np.dtype(
-    [("key", np.uint64), ("length", np.int64), ("written_at", np.int64), ("count", np.int32), ("kicks", np.int32)]
+    [("key", np.uint64), ("length", np.int64), ("written_at", np.int64), ("count", np.int32), ("uses", np.int32)]
 )
 GUESS = np.dtype([("key", np.uint64), ("length", np.int64), ("asked", np.int64)])
 # The ring has this many places for each entry, so that tours and entries last about equally long.
@@ -84,11 +84,14 @@ def entry_for(records: NDArray[np.void], key: np.uint64) -> np.void:
 
 
 @inline
-def place_in_ring(cache: TourCache, key: np.uint64) -> slice:
-    """It is empty where the tour is not there."""
+def has_tour(cache: TourCache, key: np.uint64) -> bool:
     entry = entry_for(cache.entries, key)
-    if entry["key"] != key or cache.written[0] - entry["written_at"] > len(cache.ring):
-        return slice(0, 0)
+    return (entry["key"] == key) & (entry["count"] > 0) & (cache.written[0] - entry["written_at"] <= len(cache.ring))
+
+
+@inline
+def place_in_ring(cache: TourCache, key: np.uint64) -> slice:
+    entry = entry_for(cache.entries, key)
     first = entry["written_at"] % len(cache.ring)
     return slice(first, first + entry["count"])
 

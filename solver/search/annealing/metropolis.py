@@ -24,8 +24,6 @@ from solver.search.parameters import (
 )
 
 MOST_PARKED = 2 * LANES
-# A move needs three rounds of routes at most, unless its own routes evict each other from the cache.
-MOST_TRIES = 5
 # The quantiles of the exponential distribution: the Metropolis rule without a logarithm for each move.
 ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 
@@ -89,7 +87,8 @@ def _settle_moves(chain: Chain, first: int, end: int) -> int:
     for place in range(first, end):
         parked = chain.parked[place]
         move = Move(parked["order"], parked["partner"], chain.orders.batch[parked["order"]], parked["target"])
-        if parked["tries"] == MOST_TRIES or (move.partner != NONE and chain.orders.batch[move.partner] != move.target):
+        is_stale = move.partner != NONE and chain.orders.batch[move.partner] != move.target
+        if is_stale or parked["tries"] == chain.evaluator.most_flushes():
             continue
         outcome = evaluate_move(chain, move, parked["allowance"])
         if outcome.verdict == ACCEPTED:

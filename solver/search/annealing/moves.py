@@ -119,10 +119,8 @@ def _change(chain: Chain, batch: int, leaving: int, joining: int) -> Change:
 
 @inline
 def _guess_after(chain: Chain, change: Change, at_least: int, enough: float) -> int:
-    return (
-        chain.evaluator.guess_after(change, at_least - chain.trip_charge, enough - chain.trip_charge)
-        + chain.trip_charge
-    )
+    length = chain.evaluator.guess_after(change, at_least - chain.trip_charge, enough - chain.trip_charge)
+    return NONE if length == NONE else length + chain.trip_charge
 
 
 @inline
