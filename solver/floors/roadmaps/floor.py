@@ -18,7 +18,7 @@ from solver.floors.tours import tour_lengths
 from solver.model.problem import Fleet
 
 # Seconds that it takes to draw and report a path, for each of its nodes.
-SECONDS_PER_ARC = 6e-7
+SECONDS_PER_ARC = 3e-7
 
 
 class RoadmapFloor:
