@@ -20,7 +20,7 @@ def printable(text: str, longest: int = LONGEST_QUOTE) -> str:
     return shown + "…" if len(text) > longest else shown
 
 
-def some_of(names: Sequence[str]) -> str:
+def some_of(names: Sequence[str], most: int = MOST_NAMED) -> str:
     """List the first few, and count the rest."""
-    more = len(names) - MOST_NAMED
-    return ", ".join(names[:MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")

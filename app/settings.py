@@ -28,6 +28,7 @@ class Settings(BaseSettings):
     allowed_hosts: CommaSeparated = ()
 
     max_body_bytes: int = Field(128 * 2**20, ge=1)
+    max_unpacked_bytes: int = Field(384 * 2**20, ge=1)
     max_json_depth: int = Field(32, ge=8, le=500)
     max_json_containers: int = Field(4_000_000, ge=1)
     max_queued_jobs: int = Field(1_000, ge=1)

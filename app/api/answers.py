@@ -8,7 +8,7 @@ from fastapi import Response
 INERT = {"X-Content-Type-Options": "nosniff", "Content-Security-Policy": "default-src 'none'"}
 
 
-def text_answer(media_type: str, errors: dict[int | str, Any] | None = None) -> dict[str, Any]:
+def text_answer(media_type: str, errors: dict[int | str, Any] | None = None, *, binary: bool = False) -> dict[str, Any]:
     """Describe the answer for OpenAPI."""
-    content = {"content": {media_type: {"schema": {"type": "string"}}}}
+    content = {"content": {media_type: {"schema": {"type": "string"} | ({"format": "binary"} if binary else {})}}}
     return {"response_class": Response, "responses": {200: content, **(errors or {})}}

@@ -8,11 +8,11 @@ from anyio import to_thread
 from fastapi import Request
 
 from app.errors import TooLargeError, UnsupportedError
-from app.schemas.csv import CsvOptions
+from app.schemas.tables import TableOptions
 from app.service import Service
 
 Result = TypeVar("Result")
-Options = TypeVar("Options", bound=CsvOptions)
+Options = TypeVar("Options", bound=TableOptions)
 LARGE_BYTES = 1 << 20
 
 

@@ -32,6 +32,7 @@ JSON_BODIES: dict[str, Any] = {
         ],
         "stockouts": [{"order_id": "SO-1", "line": 0, "quantity": 1}],
     },
+    "Reading": {"lines": {"skip_rows": ["sku:FREIGHT"]}},
     "Warehouse": {
         "layout": {"aisles": 12, "blocks": [30]},
         "fleet": {"agvs": 3, "max_totes": 8},

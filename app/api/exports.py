@@ -9,7 +9,8 @@ from app.api.answers import INERT, text_answer
 from app.api.dependencies import DATA_ROUTE, JobId, TheService
 from app.api.problems import declared
 from app.errors import NotFoundError
-from app.exports.pick_list import pick_list
+from app.exports.pick_list import PickList, extra_names, pick_list
+from app.exports.pick_list_files import as_csv, as_workbook
 from app.exports.pictures.route import route_picture
 from app.exports.vda5050 import vda_order
 from app.floors.floor import floor_of
@@ -20,10 +21,20 @@ from app.schemas.window import Window
 from app.service import Service
 
 BatchId = Annotated[int, Path(description="The batch's `id`.")]
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 router = APIRouter(
     prefix="/jobs/{job_id}", tags=["exports"], dependencies=DATA_ROUTE, responses=declared(401, 403, 404, 409, 422, 503)
 )
+
+
+def _pick_list(service: Service, job_id: str) -> PickList:
+    plan, window = service.store.document(job_id, "plan"), window_head(service.store.document(job_id, "window"))
+    return pick_list(plan_batches(plan), floor_of(window), extra_names(plan_batches(plan, holding=b'"extra":')))
+
+
+def _as_file(name: str) -> dict[str, str]:
+    return INERT | {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
 def _batch(service: Service, job_id: str, batch_id: int) -> tuple[Window, Document]:
@@ -42,10 +53,16 @@ def get_picks(
     ] = "comma",
 ) -> Response:
     """Get a row for each pick, in driving order, as UTF-8 that Excel opens."""
-    plan, window = service.store.document(job_id, "plan"), window_head(service.store.document(job_id, "window"))
-    rows = pick_list(plan_batches(plan), floor_of(window), "," if separator == "comma" else ";")
-    name = {"Content-Disposition": f'attachment; filename="picks-{job_id[:8]}.csv"'}
-    return StreamingResponse(rows, media_type="text/csv", headers=INERT | name)
+    rows = as_csv(_pick_list(service, job_id), "," if separator == "comma" else ";")
+    return StreamingResponse(rows, media_type="text/csv", headers=_as_file(f"picks-{job_id[:8]}.csv"))
+
+
+@router.get("/picks.xlsx", summary="Get the pick list as a workbook", **text_answer(XLSX, binary=True))
+def get_picks_workbook(service: TheService, job_id: JobId) -> Response:
+    """Get a row for each pick, in driving order. Ids stay text."""
+    return Response(
+        as_workbook(_pick_list(service, job_id)), media_type=XLSX, headers=_as_file(f"picks-{job_id[:8]}.xlsx")
+    )
 
 
 @router.get("/batches/{batch_id}/route.svg", summary="Get a route's picture", **text_answer("image/svg+xml"))

@@ -1,9 +1,11 @@
 """Stored warehouses, and their lists."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
+from pydantic import Field
 
 from app.api.answers import INERT, text_answer
 from app.api.bodies import with_body, with_charset
@@ -11,13 +13,14 @@ from app.api.dependencies import DATA_ROUTE, TheService
 from app.api.openapi import csv_body, json_body
 from app.api.problems import declared
 from app.exports.pictures.floor import floor_picture
-from app.intake.csv.lists import WithList, with_bins, with_items
 from app.intake.faults import Faults
 from app.intake.json_text import parse_json
+from app.intake.shape import validate
+from app.intake.tables.lists import WithList, with_bins, with_items
 from app.intake.warehouse import check_warehouse
 from app.schemas import warehouse as schema
-from app.schemas.csv import CsvOptions
 from app.schemas.problem import Caution
+from app.schemas.tables import Reading, TableOptions
 from app.service import Service
 from app.settings import Settings
 from app.warehouses.store import no_such_warehouse
@@ -25,10 +28,15 @@ from app.warehouses.warehouse import Warehouse
 
 ID_PATTERN = r"^[^\x00-\x1f/]+$"
 WarehouseId = Annotated[str, Path(max_length=100, pattern=ID_PATTERN, description="Your own name for the warehouse.")]
-Reading = Annotated[CsvOptions, Query()]
-ListReader = Callable[[Warehouse, bytes, CsvOptions, Settings], WithList]
+ListReader = Callable[[Warehouse, bytes, TableOptions, Settings], WithList]
 _PUTS_A_LIST: dict[str, Any] = {"responses": declared(404, 409, 413, 415)}
 
+
+class ListQuery(TableOptions):
+    dry_run: bool = Field(False, description="Whether to answer as if the list were stored, and store nothing.")
+
+
+TheListQuery = Annotated[ListQuery, Query()]
 router = APIRouter(
     prefix="/warehouses", tags=["warehouses"], dependencies=DATA_ROUTE, responses=declared(401, 403, 422, 503)
 )
@@ -90,9 +98,11 @@ def delete_warehouse(service: TheService, warehouse_id: WarehouseId) -> None:
     service.warehouses.delete(warehouse_id)
 
 
-@router.put("/{warehouse_id}/bins", summary="Store the bins, from CSV", openapi_extra=csv_body("bins"), **_PUTS_A_LIST)
+@router.put(
+    "/{warehouse_id}/bins", summary="Store the bins, from a table", openapi_extra=csv_body("bins"), **_PUTS_A_LIST
+)
 async def put_bins(
-    request: Request, service: TheService, warehouse_id: WarehouseId, options: Reading
+    request: Request, service: TheService, warehouse_id: WarehouseId, options: TheListQuery
 ) -> schema.WarehouseSummary:
     """Replace the bins, from the columns `bin`, `block`, `aisle`, `side`, `level` and `slot`.
 
@@ -102,17 +112,38 @@ async def put_bins(
 
 
 @router.put(
-    "/{warehouse_id}/items", summary="Store the items, from CSV", openapi_extra=csv_body("items"), **_PUTS_A_LIST
+    "/{warehouse_id}/items", summary="Store the items, from a table", openapi_extra=csv_body("items"), **_PUTS_A_LIST
 )
 async def put_items(
-    request: Request, service: TheService, warehouse_id: WarehouseId, options: Reading
+    request: Request, service: TheService, warehouse_id: WarehouseId, options: TheListQuery
 ) -> schema.WarehouseSummary:
     """Replace the items, from the columns `sku`, `unit_volume`, `unit_weight` and `bin`."""
     return await _put_list(request, service, warehouse_id, options, with_items)
 
 
+@router.put(
+    "/{warehouse_id}/reading", summary="Store how tables are read", openapi_extra=json_body(Reading), **_PUTS_A_LIST
+)
+async def put_reading(request: Request, service: TheService, warehouse_id: WarehouseId) -> schema.WarehouseSummary:
+    """Replace the warehouse's `reading`, and nothing else. Its tables then need no parameters."""
+
+    def store(body: bytes) -> schema.WarehouseSummary:
+        faults = Faults(service.settings)
+        reading = validate(Reading, parse_json(body, service.settings), (), faults)
+        faults.raise_any()
+
+        def change(present: Warehouse | None) -> Warehouse:
+            if present is None:
+                raise no_such_warehouse()
+            return replace(present, head=present.head.model_copy(update={"reading": reading}))
+
+        return service.warehouses.change(warehouse_id, change)
+
+    return await with_body(request, store)
+
+
 async def _put_list(
-    request: Request, service: Service, warehouse_id: str, options: CsvOptions, read: ListReader
+    request: Request, service: Service, warehouse_id: str, options: ListQuery, read: ListReader
 ) -> schema.WarehouseSummary:
     def store(body: bytes) -> schema.WarehouseSummary:
         readings: list[WithList] = []
@@ -123,7 +154,7 @@ async def _put_list(
             readings.append(read(present, body, with_charset(options, request), service.settings))
             return readings[-1].warehouse
 
-        summary = service.warehouses.change(warehouse_id, change)
+        summary = service.warehouses.change(warehouse_id, change, dry_run=options.dry_run)
         return summary.model_copy(update={"source": readings[-1].source, "warnings": readings[-1].warnings})
 
     return await with_body(request, store)

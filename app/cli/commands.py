@@ -45,3 +45,11 @@ def run_floor(arguments: argparse.Namespace, settings: Settings) -> None:
     from app.cli import floors
 
     {"lif": floors.lif, "draft": floors.draft, "svg": floors.svg}[arguments.action](arguments, settings)
+
+
+def run_check(arguments: argparse.Namespace, settings: Settings) -> None:
+    from app.cli.inputs import read_window
+    from app.schemas.job import Check
+
+    found = Check.of(*read_window(arguments, settings))
+    print(found.model_dump_json() if arguments.json else f"Orders: {found.orders:,}. Lines: {found.lines:,}.")

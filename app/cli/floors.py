@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic_core import to_json
 
-from app.cli.inputs import csv_options, read_file, read_warehouse, warn
+from app.cli.inputs import read_file, read_warehouse, table_options, tell
 from app.exports.pictures.floor import floor_picture
 from app.intake.floors.draft import draft_floor
 from app.intake.floors.imported import Imported
@@ -21,7 +21,10 @@ def lif(arguments: argparse.Namespace, settings: Settings) -> None:
 
 
 def draft(arguments: argparse.Namespace, settings: Settings) -> None:
-    _print(arguments.file, draft_floor(read_file(arguments.file), csv_options(DraftOptions, arguments), settings))
+    _print(
+        arguments.file,
+        draft_floor(read_file(arguments.file), table_options(DraftOptions, arguments, settings), settings),
+    )
 
 
 def svg(arguments: argparse.Namespace, settings: Settings) -> None:
@@ -32,5 +35,5 @@ def svg(arguments: argparse.Namespace, settings: Settings) -> None:
 
 
 def _print(file: str, found: Imported) -> None:
-    warn(file, found.warnings)
+    tell(file, None, found.warnings)
     sys.stdout.buffer.write(to_json(found.warehouse, indent=1) + b"\n")

@@ -1,7 +1,7 @@
 """Run a command, and turn what goes wrong into a message and an exit code."""
 
+import io
 import os
-import re
 import sys
 from collections.abc import Sequence
 
@@ -11,6 +11,8 @@ from app.settings import read_settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A console may lack the letters of an id.
     arguments = parser().parse_args(argv)
     try:
         arguments.run(arguments, read_settings())
@@ -18,11 +20,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InvalidInputError as error:
         for fault in error.faults:
             print(f"pickwave: {fault.detail}", file=sys.stderr)
-        if option := re.search(r"\b(column|charset|decimal|date_order|unit)=([\w:]+)", str(error)):
-            flag = f"--{option[1].replace('_', '-')} {option[2]}"
-            print(
-                f"pickwave: Here, such an option is a flag, as in {flag}. --help has those for lists.", file=sys.stderr
-            )
+        from app.cli.inputs import explain_flags
+
+        explain_flags(" ".join(fault.detail for fault in error.faults))
         if error.more:
             print("pickwave: There are more faults than these.", file=sys.stderr)
         return 2

@@ -13,7 +13,8 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from app.cli.inputs import read_window
 from app.cli.report import print_plan
 from app.errors import SetupError
-from app.exports.pick_list import pick_list
+from app.exports.pick_list import extra_names, pick_list
+from app.exports.pick_list_files import as_csv, as_workbook
 from app.exports.pictures.route import route_picture
 from app.floors.floor import floor_of
 from app.schemas.plan import Document
@@ -22,7 +23,7 @@ from app.settings import Settings
 
 
 def solve(arguments: argparse.Namespace, settings: Settings) -> None:
-    window = read_window(arguments, settings)
+    window = read_window(arguments, settings).window
     plan = _plan_with_progress_bar(window)
     if arguments.json:
         sys.stdout.buffer.write(to_json(plan) + b"\n")
@@ -35,7 +36,8 @@ def _export(plan: Document, window: Window, picks: Path | None, routes: Path | N
     floor = floor_of(window)
     try:
         if picks:
-            picks.write_bytes(b"".join(pick_list(plan["batches"], floor)))
+            rows = pick_list(plan["batches"], floor, extra_names(plan["batches"]))
+            picks.write_bytes(as_workbook(rows) if picks.suffix.lower() == ".xlsx" else b"".join(as_csv(rows)))
         if routes:
             routes.mkdir(parents=True, exist_ok=True)
             for batch in plan["batches"]:

@@ -6,7 +6,7 @@ from itertools import accumulate, product
 from typing import Any
 
 from app.floors.labels import Labels
-from app.floors.places import Place, RackPlace, place_at
+from app.floors.places import Place, RackPlace, fields_of, place_at
 from app.floors.reach import Ways
 from app.schemas.floor import Depot, Layout
 from app.schemas.window import Location
@@ -17,12 +17,12 @@ Point = tuple[str, int, int]
 
 class RackFloor:
     field = "layout"
-    place_fields = RackPlace._fields
-    enough_for_a_place = (("aisle", "slot"),)
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.labels = layout, Labels(layout)
         self.readers, self.location_from = self.labels.readers, self.labels.location
+        self.place_fields = (*RackPlace._fields, "rack") if layout.rack_names else RackPlace._fields
+        self.enough_for_a_place = (("rack", "slot"),) * bool(layout.rack_names) + (("aisle", "slot"),)
 
     @cached_property
     def aisle_xs(self) -> list[float]:
@@ -46,7 +46,16 @@ class RackFloor:
 
     def spell(self, location: dict[str, Any]) -> dict[str, Any]:
         """Return a JSON location in the floor's own labels."""
-        return location | self.labels.spell(location)
+        return self.labels.spell(location)
+
+    def describe(self, place: Place) -> str:
+        """Say where the place is, in the floor's own labels."""
+        if not (isinstance(place, RackPlace) and self.labels.are_its_own) or any(self.outside(place)):
+            return place.stop
+        spelt = self.spell(fields_of(place))
+        row = ("rack",) if spelt.get("rack") else ("aisle", "side")
+        names = ("block",) * self.labels.needs_block + row + ("slot", "level")
+        return ", ".join(spelt[name] if name == "side" else f"{name} {spelt[name]}" for name in names if name in spelt)
 
     def location_faults(self, location: Location) -> Iterator[tuple[str, str]]:
         """Yield each faulty field, with its wording."""
@@ -94,7 +103,9 @@ class RackFloor:
         passed = self._ways.on_a_trip(drives_back)
         pieces = product(range(1, self.layout.aisles + 1), range(1, len(self.layout.blocks) + 1))
         names = [
-            f"aisle {a} in block {b}" for a, b in pieces if ("piece", a, b) not in passed and (a, b) not in self.closed
+            f"aisle {self.labels.aisle_name(a)} in block {b}"
+            for a, b in pieces
+            if ("piece", a, b) not in passed and (a, b) not in self.closed
         ]
         return names + [
             f"drop_offs[{n}]" for n in range(len(self.layout.drop_offs)) if ("station", n + 1, 0) not in passed

@@ -64,6 +64,9 @@ class RoadmapFloor:
     def spell(self, location: dict[str, Any]) -> dict[str, Any]:
         return location
 
+    def describe(self, place: Place) -> str:
+        return place.stop
+
     def location_faults(self, location: Location) -> Iterator[tuple[str, str]]:
         """Yield each faulty field, with its wording."""
         given = [name for name in ("aisle", "slot", "block", "x", "y", "map_id") if getattr(location, name) is not None]

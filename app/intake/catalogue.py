@@ -41,6 +41,7 @@ class Catalogue:
     pattern: BinPattern | None
     items: Sequence[Names[ItemFacts]]
     sets_unknown_aside: bool
+    way_out: str = ""  # for a line that has no place
     _found: dict[str, Bin] = field(default_factory=dict)
     _misses: Counter[str] = field(default_factory=Counter)
 
@@ -53,7 +54,7 @@ class Catalogue:
         elif line.bin is None:
             if not self.sets_unknown_aside:
                 unlisted = f", or list a bin for the item {quote(line.sku)}" if self.items and line.sku else ""
-                yield ("location",), f"is missing. Give a location or a bin{unlisted}."
+                yield ("location",), f"is missing. Give a location or a bin{unlisted}.{self._hint(line)}{self.way_out}"
             return
         elif (found := self.find_bin(line.bin)).place is None:
             self._misses[line.bin] += 1
@@ -87,13 +88,24 @@ class Catalogue:
     def _add_item(self, line: Line, sku: str) -> None:
         for items in self.items:
             if len(matches := items.matches(sku)) == 1:
-                facts = items.entries[matches[0]]
+                facts, given = items.entries[matches[0]], len(line.model_fields_set)
                 if line.bin is None and line.location is None and facts.bin is not None:
                     line.bin = facts.bin
                 if line.unit_volume is None and facts.unit_volume is not None and not self._volume_in_code(line):
                     line.unit_volume = facts.unit_volume
                 if line.unit_weight is None and facts.unit_weight is not None:
                     line.unit_weight = facts.unit_weight
+                if len(line.model_fields_set) > given and len(sku.strip()) > len(matches[0]) and matches[0].isdecimal():
+                    line.sku = matches[0]  # without its ".0"
+
+    def _hint(self, line: Line) -> str:
+        sku = line.sku or ""
+        if any(items.matches(sku) for items in self.items):
+            return ""
+        twin = next(filter(None, (items.with_other_zeros(sku) for items in self.items)), None)
+        return (
+            f" The item {quote(twin)} is listed, and leading zeros count: export SKUs as text." if sku and twin else ""
+        )
 
     def _volume_in_code(self, line: Line) -> bool:
         if line.bin is None or line.location or self.find_bin(line.bin).location:
@@ -105,8 +117,8 @@ class Catalogue:
         for name, wording in self.floor.location_faults(location) if self.floor else ():
             yield ("location", name), wording
         listed = self.find_bin(line.bin).place if line.bin else None
-        if listed and listed.stop != place_at(location).stop:
-            where = printable(listed.stop)
+        if listed and self.floor and listed.stop != place_at(location).stop:
+            where = printable(self.floor.describe(listed), 200)
             yield (
                 ("bin",),
                 f"is {quote(line.bin)}, at {where}, and the location is elsewhere. Give one of the two.",
@@ -121,7 +133,7 @@ class Catalogue:
             ):
                 if limit and amount is None:
                     remedy = f" Give it on the line, or among the items for {quote(line.sku)}." if line.sku else ""
-                    yield (f"unit_{kind}",), f"is missing, and the fleet has a max_{kind}.{remedy}"
+                    yield (f"unit_{kind}",), f"is missing, and the fleet has a max_{kind}.{remedy}{self._hint(line)}"
 
     def _look_up(self, name: str) -> Bin:
         for bins in self.bins:

@@ -37,7 +37,7 @@ def in_json(path: Path) -> Spot:
 
 class Faults:
     def __init__(self, settings: Settings, locate: Callable[[Path], Spot] = in_json) -> None:
-        self.settings, self._locate = settings, locate
+        self.settings, self.locate = settings, locate
         self.context = Context(settings.max_text_length)
         self._found: list[Fault] = []
         self._subject = ""
@@ -48,7 +48,7 @@ class Faults:
 
     def add(self, path: Path, complaint: str, order_id: str | None = None) -> None:
         """Note that the value at `path` …`complaint`. Past `MOST_FAULTS`, reading stops."""
-        self.add_at(self._locate(path), complaint, order_id)
+        self.add_at(self.locate(path), complaint, order_id)
 
     def add_at(self, spot: Spot, complaint: str, order_id: str | None = None) -> None:
         if len(self._found) == MOST_FAULTS:
@@ -72,7 +72,7 @@ class Faults:
         self.warnings.append(Caution(code=code, detail=detail))
 
     def where(self, path: Path) -> str:
-        return self._locate(path).words
+        return self.locate(path).words
 
     @property
     def count(self) -> int:

@@ -26,6 +26,7 @@ def check_layout(data: Any, faults: Faults) -> RackFloor | None:
     for index, station in enumerate(layout.drop_offs):
         _check_station(station, ("layout", "drop_offs", index), layout, faults)
     _check_lists(layout, faults)
+    _check_labels(layout, faults)
     _check_closed(layout, faults)
     floor = RackFloor(layout)
     faults.read_aisles_by(floor.labels)
@@ -57,10 +58,23 @@ def _check_lists(layout: Layout, faults: Faults) -> None:
     for index, (before, x) in enumerate(pairwise(layout.aisle_xs_m or ()), 1):
         if x - before < NARROWEST_PITCH_M:
             faults.add(("layout", "aisle_xs_m", index), f"is {x:.15g}, and must be above the one before it.")
-    first_use = dict[str, int]()
-    for index, name in enumerate(layout.aisle_names or ()):
-        if first_use.setdefault(label_key(name), index) != index:
-            faults.add(("layout", "aisle_names", index), f"is {quote(name)}, which names another aisle too.")
+
+
+def _check_labels(layout: Layout, faults: Faults) -> None:
+    if layout.level_names and len(layout.level_names) != layout.levels:
+        faults.add(
+            ("layout", "level_names"), f"has {len(layout.level_names)} names, and layout.levels is {layout.levels}."
+        )
+    if layout.rack_names is not None and len(layout.rack_names) != 2 * layout.aisles:
+        complaint = f"has {len(layout.rack_names)} entries, and needs two for each of the {layout.aisles} aisles."
+        faults.add(("layout", "rack_names"), f"{complaint} Write null where there is no rack.")
+    for index, aisle in enumerate(layout.reversed_aisles):
+        _check_aisle(aisle, ("layout", "reversed_aisles", index), layout, faults)
+    for kind in ("aisle", "level", "rack"):
+        first_use = dict[str, int]()
+        for index, name in enumerate(getattr(layout, f"{kind}_names") or ()):
+            if name is not None and first_use.setdefault(label_key(name), index) != index:
+                faults.add(("layout", f"{kind}_names", index), f"is {quote(name)}, which names another {kind} too.")
 
 
 def _check_closed(layout: Layout, faults: Faults) -> None:

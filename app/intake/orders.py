@@ -20,6 +20,7 @@ from app.intake.warehouse import NAME
 from app.schemas.window import Line, Order
 
 LINES_AT_ONCE = 100
+MOST_EXTRA_NAMES = 100
 # Stands in for a line whose faults have been named already.
 _BLANK = Line()
 
@@ -62,6 +63,14 @@ def check_orders(
             orders.append(order)
         entries[index] = None
     return orders
+
+
+def check_extra(orders: list[Order], field: str, faults: Faults) -> None:
+    """Each name is a column of the pick list."""
+    names = {name for order in orders if order.extra for name in order.extra}
+    names |= {name for order in orders for line in order.lines if line.extra for name in line.extra}
+    if len(names) > MOST_EXTRA_NAMES:
+        faults.add((field,), f"have {len(names):,} different names in extra, above the limit of {MOST_EXTRA_NAMES}.")
 
 
 def _lines_in(entry: Any) -> list[Any]:

@@ -10,6 +10,7 @@ from app.quoting import quote
 _FIELD = re.compile(r"\{(\w*)(?::0?([1-9])d?)?\}")
 SKIPPED = "any"
 MOST_SKIPPED = 2
+_PARTS = (*RackPlace._fields, "rack")
 
 
 class BinPattern:
@@ -30,7 +31,7 @@ class BinPattern:
         match = self._regex.fullmatch(name.strip())
         if match is None:
             return None
-        values, field = dict.fromkeys(RackPlace._fields), "slot"
+        values, field = dict.fromkeys(_PARTS), "slot"
         try:
             for field, text in match.groupdict().items():
                 values[field] = self._labels.readers[field](text)
@@ -40,27 +41,31 @@ class BinPattern:
             raise ValueError(f"with the {field} {quote(match[field])}, {error}") from None
 
     def _check(self, names: list[str], literal_text: str) -> None:
-        if "{" in literal_text or "}" in literal_text or set(names) - {*RackPlace._fields, SKIPPED}:
-            raise ValueError("may hold only {block}, {aisle}, {side}, {level}, {slot} and {any}.")
+        if "{" in literal_text or "}" in literal_text or set(names) - {*_PARTS, SKIPPED}:
+            raise ValueError("may hold only {block}, {aisle}, {rack}, {side}, {level}, {slot} and {any}.")
         for name in names:
             if names.count(name) > (MOST_SKIPPED if name == SKIPPED else 1):
                 raise ValueError(f"has {{{name}}} too often.")
-        if not {"aisle", "slot"} <= set(names):
-            raise ValueError("needs {aisle} and {slot}.")
+        if "slot" not in names or not {"aisle", "rack"} & set(names):
+            raise ValueError("needs {aisle} and {slot}, or {rack} and {slot}.")
+        if "rack" in names and not self._labels.layout.rack_names:
+            raise ValueError("has {rack}, which needs layout.rack_names.")
         if self._labels.needs_block and "block" not in names:
             raise ValueError("needs {block}, since the layout has several, or else layout.slot_labels_run_on.")
 
+    def _names_of(self, part: str) -> list[str]:
+        return [name.strip() for name in getattr(self._labels.layout, f"{part}_names", None) or () if name]
+
     def _ends_clearly(self, field: re.Match[str]) -> bool:
-        names = self._labels.layout.aisle_names
-        return bool(field[2] or field[1] == "side" or (field[1] == "aisle" and names and all(map(str.isalpha, names))))
+        names = self._names_of(field[1])
+        return bool(field[2] or field[1] == "side" or (names and all(map(str.isalpha, names))))
 
     def _expression(self, field: re.Match[str]) -> str:
         name, width = field.groups()
-        names = self._labels.layout.aisle_names
         if width:
             form = f".{{{width}}}"
-        elif name == "aisle" and names:
-            forms = [re.escape(label.strip()) for label in sorted(names, key=len, reverse=True)]
+        elif names := self._names_of(name):
+            forms = list(map(re.escape, sorted(names, key=len, reverse=True)))
             form = "|".join(forms if all(map(str.isalpha, names)) else [*forms, "[0-9]{1,6}"])
         else:
             form = {SKIPPED: ".+?", "side": "|".join(SIDES), "level": "[0-9]{1,6}|[a-z]"}.get(name, "[0-9]{1,6}")

@@ -46,13 +46,13 @@ def check_order_times(order: Order, path: Path, zone: ZoneInfo | None, faults: F
 
 def _instant(text: str, path: Path, zone: ZoneInfo | None, faults: Faults, order_id: str | None = None) -> str | None:
     try:
-        return _parse(text, zone, day_means_its_end=path[-1] == "due_at").isoformat()
+        return parse_time(text, zone, day_means_its_end=path[-1] == "due_at").isoformat()
     except ValueError as error:
         faults.add(path, f"is {quote(text)}, {error}", order_id)
         return None
 
 
-def _parse(text: str, zone: ZoneInfo | None, day_means_its_end: bool) -> datetime:
+def parse_time(text: str, zone: ZoneInfo | None, day_means_its_end: bool) -> datetime:
     try:
         form = _FORM.fullmatch(text.strip().upper())
         moment = datetime.fromisoformat(form[0] if form else "")

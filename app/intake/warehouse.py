@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from app.floors.floor import Floor
-from app.floors.labels import label_key
+from app.floors.labels import relabels
 from app.floors.places import Place, place_at
 from app.floors.racks import RackFloor
 from app.floors.roadmap import RoadmapFloor
@@ -17,7 +17,6 @@ from app.intake.site import check_fleet, check_pattern, check_timezone
 from app.quoting import quote
 from app.schemas import warehouse as schema
 from app.schemas.fields import Name, ObjectWithRepeats
-from app.schemas.floor import Layout
 from app.schemas.window import Item, Location
 from app.warehouses.names import Names
 from app.warehouses.warehouse import ItemFacts, Warehouse
@@ -26,7 +25,7 @@ NAME = TypeAdapter(Name)
 
 
 def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | None, faults: Faults) -> Warehouse:
-    """The lists that `data` leaves out are those of `present`."""
+    """The lists and the `reading` that `data` leaves out are those of `present`."""
     require_object(schema.Warehouse, data, faults)
     kinds: dict[str, type] = {"bins": dict, "items": dict}
     checked, lists = validate_without_lists(schema.Warehouse, without_roadmap(data), kinds, faults)
@@ -48,6 +47,8 @@ def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | No
     assert checked is not None
     fields = checked.model_dump(exclude_unset=True, include=set(schema.WarehouseHead.model_fields) - {"roadmap"})
     head = schema.WarehouseHead.model_validate(fields)
+    if "reading" not in data and kept.head.reading:
+        head.reading = kept.head.reading
     if isinstance(floor, RoadmapFloor):
         head.roadmap = floor.roadmap
     return Warehouse(head, bins, items)
@@ -92,25 +93,10 @@ def _still_inside(kept: Warehouse, floor: Floor | None, faults: Faults) -> Names
     if isinstance(floor, RackFloor) and isinstance(kept.floor, RackFloor):
         if floor.layout == kept.floor.layout:
             return kept.bins
-        if _relabels(kept.floor.layout, floor.layout):
+        if relabels(kept.floor.layout, floor.layout):
             faults.add(("layout",), f"changes the labels by which the stored bins were read. {remedy}")
     for name, place in kept.bins.entries.items():
         for field, value, bounds in floor.outside(place):
             faults.add((floor.field,), f"has no {field} {value} for the stored bin {quote(name)}: {bounds}. {remedy}")
             return kept.bins
     return kept.bins
-
-
-def _relabels(old: Layout, new: Layout) -> bool:
-    """Tell whether a label that both layouts can read means another place in the new one."""
-    numbers = [
-        {label_key(name): n for n, name in enumerate(x.aisle_names or map(str, range(1, x.aisles + 1)))}
-        for x in (old, new)
-    ]
-    aisles_move = any(numbers[1].get(label, number) != number for label, number in numbers[0].items())
-    blocks_move = old.slot_labels_run_on and old.blocks[:-1] != new.blocks[: len(old.blocks) - 1]
-    return (
-        aisles_move
-        or blocks_move
-        or (old.slot_labels, old.slot_labels_run_on) != (new.slot_labels, new.slot_labels_run_on)
-    )

@@ -8,9 +8,10 @@ from pydantic import ValidationError
 from app.floors.places import Place, as_location, place_at
 from app.floors.roadmap import RoadmapFloor
 from app.intake.catalogue import Catalogue
+from app.intake.doubts import warn_of_old_due_times, warn_of_similar_groups
 from app.intake.faults import Faults, Path
 from app.intake.floor import check_floor, check_trips, warn_of_far_places, without_roadmap
-from app.intake.orders import check_orders
+from app.intake.orders import check_extra, check_orders
 from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_fleet, check_pattern, check_timezone, sound
 from app.intake.times import check_window_times, now
@@ -40,7 +41,7 @@ def check_window(data: Any, faults: Faults, find_warehouse: FindWarehouse = lamb
     return check_window_with(data, warehouse, faults)
 
 
-def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) -> Window:
+def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults, way_out: str = "") -> Window:
     """Each part is checked even if another is at fault, so that one answer names everything."""
     require_object(Window, data, faults)
     if warehouse:
@@ -62,6 +63,7 @@ def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) ->
         pattern=check_pattern(data.get("bin_pattern"), floor, faults),
         items=filled(items, warehouse.items if warehouse else None),
         sets_unknown_aside=options is not None and options.unknown_bins == "unassign",
+        way_out=way_out,
     )
     orders = check_orders("orders", lists.get("orders", []), catalogue, zone, faults)
     faults.raise_any()
@@ -70,6 +72,10 @@ def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults) ->
     if isinstance(floor, RoadmapFloor):
         window.roadmap = floor.roadmap
         warn_of_far_places(floor, _places_given_in(orders), faults)
+    check_extra(orders, "orders", faults)
+    faults.raise_any()
+    warn_of_old_due_times(window, faults)
+    warn_of_similar_groups(orders, faults)
     _fix_its_start(window)
     _keep_its_lists(window, bins, items, catalogue)
     return window
@@ -112,7 +118,7 @@ def _in_warehouse(data: dict[str, Any], warehouse: Warehouse, faults: Faults) ->
     for name in _FLOORS:
         if data.get(name) is not None:
             faults.add((name,), "stands beside a warehouse, which has its own floor. Give one of the two.")
-    stored = warehouse.head.model_dump(exclude_unset=True, exclude={"roadmap"})
+    stored = warehouse.head.model_dump(exclude_unset=True, exclude={"roadmap", "reading"})
     merged = stored | {
         name: value for name, value in data.items() if name not in _FLOORS and (value is not None or name not in stored)
     }

@@ -13,9 +13,9 @@ from app.jobs import tally
 from app.jobs.documents import pack_basis, pack_window
 from app.jobs.queue import UNHELD
 from app.replanning.basis import Basis
-from app.schemas.csv import CsvSource
 from app.schemas.job import UNFINISHED, Job, JobPage, JobStatus
 from app.schemas.problem import Caution, Fault
+from app.schemas.tables import CsvSource
 from app.schemas.window import Window
 
 DocumentKind = Literal["window", "plan", "basis"]

@@ -4,15 +4,17 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import cache
 from typing import Any
 
 import solver
 from app.floors.places import fields_of
+from app.floors.racks import RackFloor
 from app.planning.clock import Clock
 from app.planning.floor import PathWriter, to_floor
 from app.planning.problem import known_stock, set_aside, to_options, to_problem
 from app.schemas.plan import Document
-from app.schemas.window import Line, Window
+from app.schemas.window import Window
 
 
 @contextmanager
@@ -54,7 +56,7 @@ def solve_to_document(
 
 
 def to_document(plan: solver.Plan, window: Window, clock: Clock) -> Document:
-    lines, paths = {order.id: order.lines for order in window.orders}, PathWriter(window.fleet.speed_m_s)
+    picks, paths = _PickWriter(window, clock), PathWriter(window.fleet.speed_m_s)
     return {
         "window_id": window.window_id,
         "algorithm": plan.algorithm,
@@ -63,13 +65,13 @@ def to_document(plan: solver.Plan, window: Window, clock: Clock) -> Document:
         "baseline": asdict(plan.baseline),
         **({"current": asdict(plan.current)} if plan.current else {}),
         "stages": [asdict(stage) for stage in plan.stages],
-        "batches": [_batch(batch, paths.path_of(batch), lines, clock) for batch in plan.batches],
+        "batches": [_batch(batch, paths.path_of(batch), picks, clock) for batch in plan.batches],
         "unassigned": [asdict(entry) for entry in plan.unassigned] + list(set_aside(window).values()),
         "late": [asdict(entry) for entry in plan.late],
     }
 
 
-def _batch(batch: solver.Batch, path: list[Document], lines: dict[str, list[Line]], clock: Clock) -> Document:
+def _batch(batch: solver.Batch, path: list[Document], picks: "_PickWriter", clock: Clock) -> Document:
     return {
         "id": batch.id,
         "agv": batch.agv,
@@ -85,25 +87,35 @@ def _batch(batch: solver.Batch, path: list[Document], lines: dict[str, list[Line
         "path": path,
         "unload_index": batch.unload_index,
         "unloaded_s": batch.unloaded_s,
-        "picks": [_pick(pick, lines[pick.order_id][pick.line], clock) for pick in batch.picks],
+        "picks": list(map(picks.document, batch.picks)),
     }
 
 
-def _pick(pick: solver.Pick, line: Line, clock: Clock) -> Document:
-    return _without_nulls(
-        order_id=pick.order_id,
-        line=pick.line,
-        sku=line.sku,
-        bin=line.bin,
-        quantity=int(pick.quantity) if pick.quantity.is_integer() else pick.quantity,
-        tote=pick.tote,
-        location=fields_of(known_stock(line).place),
-        path_index=pick.path_index,
-        start_s=pick.start_s,
-        end_s=pick.end_s,
-        start_at=clock.at(pick.start_s),
-        end_at=clock.at(pick.end_s),
-    )
+class _PickWriter:
+    def __init__(self, window: Window, clock: Clock) -> None:
+        self._orders, self._clock, racks = {order.id: order for order in window.orders}, clock, RackFloor(window.layout)
+        self._label = cache(racks.describe) if racks.labels.are_its_own else lambda place: None
+
+    def document(self, pick: solver.Pick) -> Document:
+        order = self._orders[pick.order_id]
+        line = order.lines[pick.line]
+        place = known_stock(line).place
+        return _without_nulls(
+            order_id=pick.order_id,
+            line=pick.line,
+            sku=line.sku,
+            bin=line.bin,
+            quantity=int(pick.quantity) if pick.quantity.is_integer() else pick.quantity,
+            tote=pick.tote,
+            location=fields_of(place),
+            label=self._label(place),
+            extra=(order.extra or {}) | (line.extra or {}) if order.extra or line.extra else None,
+            path_index=pick.path_index,
+            start_s=pick.start_s,
+            end_s=pick.end_s,
+            start_at=self._clock.at(pick.start_s),
+            end_at=self._clock.at(pick.end_s),
+        )
 
 
 def _without_nulls(**fields: Any) -> Document:

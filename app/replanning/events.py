@@ -8,8 +8,9 @@ from app.floors.floor import Floor, floor_of, has_same_floor
 from app.floors.places import place_at
 from app.floors.racks import RackFloor
 from app.intake.catalogue import Catalogue
+from app.intake.doubts import warn_of_similar_groups
 from app.intake.faults import Faults, Path
-from app.intake.orders import check_orders
+from app.intake.orders import check_extra, check_orders
 from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_pattern, check_timezone
 from app.intake.warehouse import check_items
@@ -120,6 +121,9 @@ class _Events:
             entry for entry in basis.cancelled if entry["too_late"] or entry["order_id"] not in self._orders
         ]
         faults.within_limit(("add_orders",), len(window.orders), "max_orders", "orders with the parent's")
+        if added:
+            check_extra(window.orders, "add_orders", faults)
+            warn_of_similar_groups(window.orders, faults)
         lines = sum(len(order.lines) for order in window.orders)
         faults.within_limit(("add_orders",), lines, "max_lines", "lines with the parent's")
 

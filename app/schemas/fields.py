@@ -11,6 +11,7 @@ from pydantic_core import PydanticCustomError
 
 # Pydantic builds every fault before it reports any, so what it is given at once must be bounded.
 MOST_KEYS, MOST_ENTRIES = 200, 10_000
+MOST_EXTRA = 20
 _UNSTORABLE = re.compile(r"[\0\ud800-\udfff]")
 
 
@@ -80,6 +81,20 @@ Aisle = Annotated[
 ]
 Text = Annotated[str, BeforeValidator(_as_text)]
 Name = Annotated[str, BeforeValidator(_as_name), WithJsonSchema({"type": "string", "minLength": 1})]
+
+
+def _few_and_distinct(value: Any) -> Any:
+    if isinstance(value, ObjectWithRepeats):
+        raise PydanticCustomError("text", "has a key twice")
+    if isinstance(value, dict) and len(value) > MOST_EXTRA:
+        raise PydanticCustomError("text", f"has more entries than the limit of {MOST_EXTRA}")
+    return value
+
+
+Extra = Annotated[
+    Annotated[dict[Name, Text], BeforeValidator(_few_and_distinct)] | None,
+    Field(description=f"Up to {MOST_EXTRA} texts of your own, by name, which its picks echo."),
+]
 
 
 @cache

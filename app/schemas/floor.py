@@ -40,7 +40,7 @@ class Layout(Input):
         max_length=MOST_ENTRIES,
         description="The slots along an aisle in each block, from the front.",
     )
-    levels: Count = Field(3, description="The number of shelf levels.")
+    levels: Count = Field(3, description="The number of shelf levels. `level_names` gives it too.")
     aisle_pitch_m: float = Field(3.5, ge=0.001, le=1_000, description="Metres between the centres of two aisles.")
     slot_length_m: float = Field(1, ge=0.001, le=1_000, description="Metres of aisle that a slot takes.")
     cross_aisle_width_m: float = Field(2, ge=0, le=1_000, description="The width of a cross aisle, in metres.")
@@ -54,6 +54,18 @@ class Layout(Input):
     )
     slot_labels_run_on: bool = Field(
         False, description="Whether those numbers run on through the blocks, and do not start at 1 in each."
+    )
+    first_slot_label: int = Field(1, ge=0, le=1_000_000, description="The number that the first slot has there.")
+    reversed_aisles: list[Count] = Field(
+        [],
+        max_length=MOST_ENTRIES,
+        description="The aisles that number their slots from the back, counted from the left.",
+    )
+    level_names: list[Name] | None = Field(
+        None, min_length=1, max_length=MOST_ENTRIES, description="The levels' own labels, from the floor up."
+    )
+    rack_names: list[Name | None] | None = Field(
+        None, max_length=2 * MOST_ENTRIES, description="The rack rows' labels from the left: two to an aisle, or null."
     )
     depot: Depot = Field(default_factory=Depot, description="Default: where aisle 1 meets the front cross aisle.")
     aisle_xs_m: list[Coordinate] | None = Field(
@@ -74,9 +86,11 @@ class Layout(Input):
     drop_offs: list[Depot] = Field([], max_length=MOST_DROP_OFFS, description="Where trips unload. None: at the depot.")
 
     @model_validator(mode="after")
-    def _count_the_aisles(self) -> Self:
+    def _count_aisles_and_levels(self) -> Self:
         if self.aisle_xs_m and "aisles" not in self.model_fields_set:
             self.aisles = len(self.aisle_xs_m)
+        if self.level_names and "levels" not in self.model_fields_set:
+            self.levels = len(self.level_names)
         return self
 
 

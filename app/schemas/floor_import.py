@@ -2,8 +2,8 @@
 
 from pydantic import BaseModel, Field
 
-from app.schemas.csv import CsvOptions
 from app.schemas.floor import MOST_DROP_OFFS
+from app.schemas.tables import TableOptions
 
 
 class LifOptions(BaseModel):
@@ -14,6 +14,6 @@ class LifOptions(BaseModel):
     vehicle_type: str | None = Field(None, description="Whose nodes and edges to take, where the file has several.")
 
 
-class DraftOptions(CsvOptions):
+class DraftOptions(TableOptions):
     depot: str | None = Field(None, description="`X,Y` in the list's own coordinates. Default: at the first aisle.")
     drop_off: list[str] = Field([], max_length=100, description="`X,Y` of a place to unload. May be repeated.")

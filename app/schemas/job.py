@@ -1,14 +1,16 @@
 """The job: one window on its way to a plan."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 
-from app.schemas.csv import CsvSource
 from app.schemas.plan import Summary
 from app.schemas.problem import Caution
+from app.schemas.tables import CsvSource
+from app.schemas.window import Window
 
 
 class JobStatus(StrEnum):
@@ -49,7 +51,7 @@ class Job(BaseModel):
     window_id: str | None = Field(description="The window's own name.")
     parent_id: str | None = Field(description="For a replan: the job whose plan it starts from.")
     warehouse_id: str | None = Field(description="The stored warehouse that the window was read with.")
-    source: CsvSource | None = Field(description="For a window in CSV: how it was read.")
+    source: CsvSource | None = Field(description="For a window from a table: how it was read.")
     warnings: list[Caution] = Field([], description="What was read, but may not be what was meant.")
     orders: int = Field(description="The number of orders in the window.")
     created_at: datetime = Field(description="When the window was stored, in UTC.")
@@ -60,6 +62,20 @@ class Job(BaseModel):
     progress: Progress | None = Field(description="Null until the solve has a first plan.")
     summary: Summary | None = Field(description="The plan's totals, once the job has succeeded.")
     error: JobError | None = Field(description="Null unless the job has failed.")
+
+
+class Check(BaseModel):
+    """What a request would make a job of. Nothing has been stored."""
+
+    orders: int = Field(description="The number of orders.")
+    lines: int = Field(description="The number of their lines.")
+    source: CsvSource | None = Field(description="For a window from a table: how it was read.")
+    warnings: list[Caution] = Field(description="What was read, but may not be what was meant.")
+
+    @classmethod
+    def of(cls, window: Window, source: CsvSource | None, warnings: Sequence[Caution]) -> Self:
+        lines = sum(len(order.lines) for order in window.orders)
+        return cls(orders=len(window.orders), lines=lines, source=source, warnings=list(warnings))
 
 
 class JobPage(BaseModel):

@@ -47,6 +47,8 @@ class Pick(BaseModel):
     quantity: float = Field(description="Units to pick.")
     tote: int = Field(description="The order's first tote position on the AGV, from 1.")
     location: Place = Field(description="Where the item lies.")
+    label: str | None = Field(None, description="The place in the floor's own labels, where it has any.")
+    extra: dict[str, str] | None = Field(None, description="The order's `extra`, and over it the line's.")
     path_index: int = Field(description="The index in the batch's `path` at which the AGV stands.")
     start_s: float = Field(description="When the pick starts, in seconds from the window's start.")
     end_s: float = Field(description="When the pick ends, in seconds from the window's start.")

@@ -4,10 +4,10 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
-from app.schemas.csv import CsvSource
 from app.schemas.fields import Input, Name, Text
 from app.schemas.floor import Layout, Roadmap
 from app.schemas.problem import Caution
+from app.schemas.tables import CsvSource, Reading
 from app.schemas.window import BinPattern, Fleet, Item, Location, TimeZone
 
 
@@ -19,6 +19,7 @@ class WarehouseHead(Input):
     fleet: Fleet | None = Field(None, description="The AGVs. A window may override each field.")
     timezone: TimeZone = None
     bin_pattern: BinPattern = None
+    reading: Reading | None = Field(None, description="How its tables are read. Left out, it is kept.")
 
 
 class Warehouse(WarehouseHead):
@@ -40,10 +41,11 @@ class WarehouseSummary(BaseModel):
     fleet: Fleet | None = Field(None, description="The AGVs.")
     timezone: TimeZone = None
     bin_pattern: BinPattern = None
+    reading: Reading | None = Field(None, description="How its tables are read.")
     bin_count: int = Field(description="The number of listed bins.")
     item_count: int = Field(description="The number of listed items.")
     updated_at: datetime = Field(description="When it last changed, in UTC.")
-    source: CsvSource | None = Field(None, description="In the answer to a CSV list: how that was read.")
+    source: CsvSource | None = Field(None, description="In the answer to a list: how that was read.")
     warnings: list[Caution] = Field([], description="In the answer to a PUT: what may not be what was meant.")
 
 

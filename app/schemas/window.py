@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from app.schemas.fields import MOST_ENTRIES, Aisle, Count, Input, Name, Text
+from app.schemas.fields import MOST_ENTRIES, Aisle, Count, Extra, Input, Name, Text
 from app.schemas.floor import Layout, MapCoordinate, Roadmap
 
 Algorithm = Literal["cwdp-bsa-plus", "cwdp-bsa", "fcfs-s-shape", "cwdp-s-shape", "fcfs-bsa"]
@@ -12,6 +12,7 @@ UnknownBins = Literal["refuse", "unassign"]
 Objective = Literal["total_time", "makespan"]
 Oversize = Literal["unassign", "split"]
 Side = Literal["left", "right"]
+AnyCaseSide = Annotated[Side, BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)]
 Seconds = Annotated[float, Field(ge=0, le=86_400)]
 Limit = Annotated[float, Field(ge=1e-9, le=1e15)]
 Amount = Annotated[float, Field(ge=0, le=1e15)]
@@ -22,7 +23,7 @@ BinPattern = Annotated[
     Text | None,
     Field(
         description="Reads the bin names that `bins` lacks, such as `A-{aisle}-{slot}-{level}`. It may also hold "
-        "`{block}`, `{side}` and `{any}`. `{aisle:2}` takes just two characters."
+        "`{block}`, `{side}`, `{rack}` and `{any}`. `{aisle:2}` takes just two characters."
     ),
 ]
 
@@ -52,7 +53,7 @@ class Location(Input):
 
     block: Count | None = Field(None, description="From the front. May be left out in a layout of one block.")
     aisle: Aisle | None = Field(None, description="A number from the left or, as text, one of `layout.aisle_names`.")
-    side: Side | None = Field(None, description="The side of the aisle. It is echoed, and changes no route.")
+    side: AnyCaseSide | None = Field(None, description="The side of the aisle. It is echoed, and changes no route.")
     level: Count | None = Field(None, description="From the floor. It is echoed, and changes no route.")
     slot: Count | None = Field(None, description="From the front of the block.")
     node: Name | None = Field(None, description="On a roadmap: the node from which it is picked.")
@@ -83,6 +84,7 @@ class Line(Input):
         "`block-aisle-side-level-slot`, such as `1-3-1-2-10` or `[1,3,1,2,10]`, with side 1 on the left. A sixth "
         "number is the unit volume, where the line gives none.",
     )
+    extra: Extra = None
 
 
 class Order(Input):
@@ -95,6 +97,7 @@ class Order(Input):
     priority: Count = Field(1, description="Higher is more urgent. It weighs lateness, and sends the order out sooner.")
     group: Name | None = Field(None, description="Orders of different groups never share a batch.")
     current_batch: Name | None = Field(None, description="The batch that the WMS gives it today, to compare with.")
+    extra: Extra = None
     lines: list[Line] = Field(description="What to pick.")
 
 

@@ -39,7 +39,9 @@ class WarehouseStore:
     def find(self, warehouse_id: str) -> Warehouse | None:
         return self._load(warehouse_id)[1]
 
-    def change(self, warehouse_id: str, make: Callable[[Warehouse | None], Warehouse]) -> WarehouseSummary:
+    def change(
+        self, warehouse_id: str, make: Callable[[Warehouse | None], Warehouse], *, dry_run: bool = False
+    ) -> WarehouseSummary:
         """Store what `make` makes of the present warehouse. If another change comes between, ask it again."""
         for _ in range(MOST_TRIES):
             revision, present = self._load(warehouse_id)
@@ -49,21 +51,24 @@ class WarehouseStore:
                 "revision": uuid.uuid4().hex,
                 "updated_at": Now(),
             }
-            if present is None or made.head is not present.head:
+            if present is None or made.head.roadmap is not present.head.roadmap:
                 values |= _roadmap_columns(made.head.roadmap)
             if present is None or made.bins is not present.bins:
                 values |= {"bins": _pack(made.bins), "bin_count": len(made.bins.entries)}
             if present is None or made.items is not present.items:
                 values |= {"items": _pack(made.items), "item_count": len(made.items.entries)}
-            with self._engine.begin() as connection:
+            with self._engine.connect() as connection:
                 writing = (
                     upsert(connection, warehouses).values(id=warehouse_id).on_conflict_do_nothing()
                     if present is None
                     else update(warehouses).where(warehouses.c.id == warehouse_id, warehouses.c.revision == revision)
                 )
                 row = connection.execute(writing.values(values).returning(*_SUMMARY)).first()
+                if not dry_run:
+                    connection.commit()
             if row is not None:
-                self._remember(warehouse_id, row.revision, made)
+                if not dry_run:
+                    self._remember(warehouse_id, row.revision, made)
                 return _summary(row)
         raise ConflictError("Other requests keep changing this warehouse. Try again.")
 

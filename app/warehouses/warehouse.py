@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from app.floors.floor import Floor, floor_of
 from app.floors.places import Place
+from app.schemas.tables import Reading
 from app.schemas.warehouse import WarehouseHead
 from app.warehouses.names import Names
 
@@ -21,6 +22,10 @@ class Warehouse:
     head: WarehouseHead
     bins: Names[Place] = field(default_factory=Names)
     items: Names[ItemFacts] = field(default_factory=Names)
+
+    @property
+    def reading(self) -> Reading:
+        return self.head.reading or Reading()
 
     @cached_property
     def floor(self) -> Floor:

@@ -1,5 +1,6 @@
-"""The time and memory of reading CSV, and what a long bin list costs a small window."""
+"""The time and memory of reading tables, and what a long bin list costs a small window."""
 
+import io
 import multiprocessing
 import tempfile
 import time
@@ -8,10 +9,12 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
-from app.intake.csv.lines import read_lines
+from xlsxwriter import Workbook
+
 from app.intake.faults import Faults
+from app.intake.tables.lines import read_lines
 from app.intake.warehouse import check_warehouse
-from app.schemas.csv import CsvOptions
+from app.schemas.tables import LineOptions
 from app.settings import Settings
 from benchmarks.harness import Config, Table, peak_mib
 from testkit.server import Server
@@ -23,12 +26,14 @@ BINS = 200_000
 
 def run(config: Config) -> Iterator[Table]:
     rows = []
-    for count in (5_000, 50_000) if config.quick else (50_000, 150_000, 500_000):
+    counts = (5_000, 10_000) if config.quick else (50_000, 100_000, 500_000)
+    for count, form in (*((count, "CSV") for count in counts), (counts[1], "workbook")):
+        body = _lines(count, 20_000) if form == "CSV" else _as_workbook(_lines(count, 20_000))
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            seconds, mib = process.submit(_read, count).result()
+            seconds, mib = process.submit(_read, body).result()
         each = f"{1e6 * seconds / count:.0f} µs, {2**20 * mib / count:,.0f} bytes"
-        rows.append((f"{count:,}", f"{seconds:.1f} s", f"{mib:,.0f} MiB", each))
-    yield Table("reading", ("rows", "time", "added memory", "for each row"), rows)
+        rows.append((f"{count:,}", form, f"{seconds:.1f} s", f"{mib:,.0f} MiB", each))
+    yield Table("reading", ("rows", "form", "time", "the server's added memory", "for each row"), rows)
     with tempfile.TemporaryDirectory() as folder, Site(Path(folder), workers=1) as site:
         server = site.start()
         lists = [_with_bins(server, count) for count in (1_000, 20_000 if config.quick else BINS)]
@@ -54,11 +59,20 @@ def _seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def _read(count: int) -> tuple[float, float]:
-    settings, body = Settings(), _lines(count, 20_000)
+def _as_workbook(lines: bytes) -> bytes:
+    file = io.BytesIO()
+    with Workbook(file) as workbook:
+        sheet = workbook.add_worksheet()
+        for row, (order, item, quantity, name) in enumerate(text.split(";") for text in lines.decode().splitlines()):
+            sheet.write_row(row, 0, (order, item, float(quantity.replace(",", ".")) if row else quantity, name))
+    return file.getvalue()
+
+
+def _read(body: bytes) -> tuple[float, float]:
+    settings = Settings()
     warehouse = check_warehouse(HEAD | {"bin_pattern": "A-{aisle}-{slot}-{level}"}, None, None, Faults(settings))
     before = peak_mib()
-    return _seconds(lambda: read_lines(body, {}, warehouse, CsvOptions(), settings)), peak_mib() - before
+    return _seconds(lambda: read_lines(body, {}, warehouse, LineOptions(), settings)), peak_mib() - before
 
 
 def _with_bins(server: Server, count: int) -> tuple[str, str, str]:

@@ -1,13 +1,17 @@
-"""CSV files for tests: one set of rows, saved in many ways."""
+"""Tables for tests: one set of rows, saved in many ways."""
 
 import csv
 import io
 
-from app.intake.csv.lines import read_lines
-from app.intake.csv.lists import with_bins, with_items
+import pytest
+import xlsxwriter
+
+from app.errors import InvalidInputError
 from app.intake.faults import Faults
+from app.intake.tables.lines import read_lines
+from app.intake.tables.lists import with_bins, with_items
 from app.intake.warehouse import check_warehouse
-from app.schemas.csv import CsvOptions
+from app.schemas.tables import LineOptions, TableOptions
 from app.settings import Settings
 
 SETTINGS = Settings()
@@ -30,17 +34,43 @@ def save(rows, encoding="utf-8", before="", after="", cell=str, header=str, **di
 
 
 def warehouse_of(bins=None, items=None, options=None, **head):
-    warehouse, options = check_warehouse(HEAD | head, None, None, Faults(SETTINGS)), CsvOptions(**options or {})
+    warehouse, options = check_warehouse(HEAD | head, None, None, Faults(SETTINGS)), TableOptions(**options or {})
     for body, read in ((bins, with_bins), (items, with_items)):
         if body is not None:
             warehouse = read(warehouse, body, options, SETTINGS)[0]
     return warehouse
 
 
-def read(lines, warehouse=None, head=None, **options):
-    """Return the window as JSON, and how it was read."""
+def read_with_warnings(lines, warehouse=None, head=None, settings=None, **options):
     warehouse = warehouse or warehouse_of(save(BINS), save(ITEMS))
     body = lines.encode() if isinstance(lines, str) else lines
     head = {"starts_at": "2026-03-01T08:00:00Z"} | (head or {})
-    window, source, _ = read_lines(body, head, warehouse, CsvOptions(**options), SETTINGS)
-    return window.model_dump(exclude_unset=True), source
+    window, source, warnings = read_lines(
+        body, head, warehouse, LineOptions(**options), Settings(**settings) if settings else SETTINGS
+    )
+    return window.model_dump(exclude_unset=True), source, warnings
+
+
+def read(*arguments, **options):
+    """Return the window as JSON, and how it was read."""
+    return read_with_warnings(*arguments, **options)[:2]
+
+
+def refusal(*arguments, **options):
+    with pytest.raises(InvalidInputError) as raised:
+        read(*arguments, **options)
+    return raised.value.faults
+
+
+def workbook(*sheets, properties=None):
+    """Each sheet is its rows; or its name, its rows, and a function of the sheet and the workbook that adds to them."""
+    file = io.BytesIO()
+    options = {"strings_to_formulas": False, "default_date_format": "dd.mm.yyyy hh:mm"} | (properties or {})
+    with xlsxwriter.Workbook(file, options) as book:
+        for name, rows, finish in (entry if isinstance(entry, tuple) else (None, entry, None) for entry in sheets):
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+            if finish:
+                finish(sheet, book)
+    return file.getvalue()

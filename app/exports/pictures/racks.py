@@ -49,7 +49,9 @@ class RackPicture:
 
     def _draw_names(self) -> None:
         layout, canvas = self._floor.layout, self.canvas
-        names = [printable(name, 8) for name in layout.aisle_names or map(str, range(1, layout.aisles + 1))]
+        sides = [name or "" for name in layout.rack_names or ()]
+        racks = list(map(" | ".join, zip(sides[::2], sides[1::2], strict=True)))
+        names = [printable(name, 8) for name in layout.aisle_names or racks or map(str, range(1, layout.aisles + 1))]
         for aisle in range(0, layout.aisles, math.ceil((10 + 7 * max(map(len, names))) / (self._pitch * canvas.scale))):
             x = canvas.pixel(self._floor.aisle_xs[aisle], 0)[0]
             add(canvas.svg, "text", names[aisle], x=x, y=canvas.bottom + 26, fill=FAINT)

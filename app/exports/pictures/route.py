@@ -67,5 +67,5 @@ def _draw_stops(picture: Picture, path: list[Pixel], picks: list[Document]) -> N
 
 
 def _describe(pick: Document) -> str:
-    source = f" from {pick['bin']}" if "bin" in pick else ""
+    source = f" from {place}" if (place := pick.get("bin") or pick.get("label")) else ""
     return printable(f"{pick['quantity']:g} of {pick.get('sku', 'an item')}{source} for {pick['order_id']}", 700)

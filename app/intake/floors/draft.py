@@ -7,14 +7,14 @@ import numpy as np
 
 from app.floors.places import MapPlace, fields_of
 from app.floors.roadmap import RoadmapFloor
-from app.intake.csv.lists import read_bins
 from app.intake.faults import refuse
 from app.intake.floors.aisles import Aisles, NoRowsError, infer_aisles
 from app.intake.floors.imported import Imported, imported
+from app.intake.tables.lists import read_bins
 from app.intake.warehouse import check_bins
 from app.quoting import quote
-from app.schemas.csv import METRES_IN
 from app.schemas.floor_import import DraftOptions
+from app.schemas.tables import METRES_IN
 from app.settings import Settings
 
 Json = dict[str, Any]
@@ -27,9 +27,11 @@ def draft_floor(body: bytes, options: DraftOptions, settings: Settings) -> Impor
     metres = METRES_IN[options.unit or "m"]
     depot = None if options.depot is None else _point(options.depot, "depot", metres)
     drop_offs = [_point(text, "drop_off", metres) for text in options.drop_off]
-    locations, _, faults = read_bins(body, RoadmapFloor, options, settings, needs_coordinates=True)
+    locations, table = read_bins(body, RoadmapFloor, options, settings, needs_coordinates=True)
+    faults = table.faults
     bins = {name: at for name, at in check_bins(locations, None, faults).entries.items() if isinstance(at, MapPlace)}
     faults.raise_any()
+    faults.warnings = table.warnings(options)
     aisles = _infer(list(bins.values()))
     if not LIKELY_GAPS_M[0] <= aisles.gap_m <= LIKELY_GAPS_M[1]:
         faults.warn("unlikely_unit", f"The aisles come out {aisles.gap_m:,.3g} m wide. Check the parameter unit.")

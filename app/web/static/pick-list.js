@@ -3,14 +3,15 @@
 import { el, table } from "./dom.js";
 import { count, elapsed, jobName, metres, number } from "./format.js";
 
-function place({ bin, location: { block, aisle, slot, side, level, node, x, y } }) {
+export function place({ bin, label, location: { block, aisle, slot, side, level, node, x, y } }) {
   const onRoadmap = node ?? (x !== undefined && `At ${number(x, 2)}, ${number(y, 2)}`);
-  return bin ?? [onRoadmap || `Block ${block}, aisle ${aisle}, slot ${slot}`, side, level && `level ${level}`].filter(Boolean).join(", ");
+  return bin ?? label ?? [onRoadmap || `Block ${block}, aisle ${aisle}, slot ${slot}`, side, level && `level ${level}`].filter(Boolean).join(", ");
 }
 
 export function pickList(job, batch, lateness, markedOrder) {
   // Stops are numbered as in the route's picture.
   const stops = new Map([...new Set(batch.picks.map((pick) => pick.path_index))].map((index, n) => [index, n + 1]));
+  const extras = [...new Set(batch.picks.flatMap((pick) => Object.keys(pick.extra ?? {})))];
   const toCells = (pick) => [
     el("span", { class: "stop" }, stops.get(pick.path_index)),
     place(pick),
@@ -19,11 +20,12 @@ export function pickList(job, batch, lateness, markedOrder) {
     [el(pick.order_id === markedOrder ? "mark" : "span", {}, pick.order_id), lateness.has(pick.order_id) && el("span", { class: "late" }, " late")],
     pick.tote,
     elapsed(pick.start_s),
+    ...extras.map((name) => (Object.hasOwn(pick.extra ?? {}, name) ? pick.extra[name] : "")),
   ];
   const facts = [count(batch.order_ids.length, "order"), count(batch.picks.length, "pick"), metres(batch.distance_m)];
   return el("div", {},
     el("h2", {}, `Batch ${batch.id} on AGV ${batch.agv}`),
     el("p", { class: "faint" }, `${facts.join(", ")}, from ${elapsed(batch.start_s)} to ${elapsed(batch.end_s)}`),
     el("p", { class: "print-only" }, `${jobName(job)}. Starts ${batch.start_at.slice(0, 19).replace("T", " at ")}, UTC${batch.start_at.slice(23)}.`),
-    table(["Stop", "Bin", "Item", "Qty", "Order", "Tote", "Time"], batch.picks, toCells, true));
+    table(["Stop", "Bin", "Item", "Qty", "Order", "Tote", "Time", ...extras], batch.picks, toCells, true));
 }

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 COMMITTED = Path(__file__).parents[3] / "docs" / "openapi.json"
-QUERIES = {"/batches/csv": {"warehouse_id": "example"}, "/floors/lif": {"depot": "dock"}}
+IN_EXAMPLE = {"warehouse_id": "example"}
+QUERIES = {"/batches/csv": IN_EXAMPLE, "/batches/csv/check": IN_EXAMPLE, "/floors/lif": {"depot": "dock"}}
 UNITS = {"_m_s": "metres a second", "_m": "metres", "_s": "second"}
 
 
@@ -63,7 +64,7 @@ def test_every_body_has_an_example_that_works(server, document):
         if response.status_code == 202:
             job_id = response.json()["id"]
             assert server.plan(job_id)["summary"]["orders"] >= 2
-    assert len(bodies) == 8
+    assert len(bodies) == 11
 
 
 def test_released_schemas_and_operations_keep_their_names(document):

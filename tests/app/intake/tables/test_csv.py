@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.errors import InvalidInputError
-from tests.support.sheets import BINS, ITEMS, LINES, read, save, warehouse_of
+from tests.support.sheets import BINS, ITEMS, LINES, read, refusal, save, warehouse_of
 
 
 def number_as(form, marks=",."):
@@ -63,12 +63,6 @@ FORMS = {
 }
 
 
-def refusal(*arguments, **options):
-    with pytest.raises(InvalidInputError) as raised:
-        read(*arguments, **options)
-    return raised.value.faults
-
-
 def test_the_clean_files_give_this_window():
     window, source = read(save(LINES))
     far, near = ({"block": 1} | dict(zip(BINS[0][1:], row[1:], strict=True)) for row in BINS[1:])
@@ -111,7 +105,8 @@ def test_lists_take_a_charset_too():
         ('order,sku,qty\n1,7,2\n1,7,"1,234"', 3, "decimal=", {"decimal": "comma"}, 1.234),
         ("order;sku;qty\n1;7;1.234", 2, "decimal=", {"decimal": ","}, 1234),
         ("order;sku;qty\n1;7;1.5\n1;7;2,5\n1;7;1,234", 4, 'column "qty"', None, None),
-        ("order,sku,Qty Ordered,Qty Picked\n1,7,3,2", 1, "column=quantity:", {"column": ["quantity:qty picked"]}, 2),
+        ("order,sku,Qty Ordered,Pick Qty\n1,7,3,2", 1, "column=quantity:", {"column": ["quantity:pick qty"]}, 2),
+        ("order,sku,Qty Picked\n1,7,2", 1, "column=quantity:", {"column": ["quantity:qty picked"]}, 2),
         ("order,sku,Count\n1,7,3", 1, '"Count"', {"column": ["quantity:Count"]}, 3),
         ("order,sku,Colour\n1,7,red", 1, "column=quantity:", {"column": ["quantity:"]}, None),
     ],

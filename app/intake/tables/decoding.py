@@ -7,11 +7,12 @@ from typing import NoReturn
 
 from app.intake.faults import refuse
 from app.quoting import quote
+from app.schemas.problem import Caution
 
-_WORKBOOK = "an Excel or OpenDocument workbook. Save its sheet as CSV"
-_NOT_CSV = {
-    b"PK\x03\x04": f"a ZIP archive or {_WORKBOOK}",
-    b"\xd0\xcf\x11\xe0": _WORKBOOK,
+_NOT_A_TABLE = {
+    **dict.fromkeys(
+        (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"RIFF", b"II*\0", b"MM\0*"), "a picture. Export the rows instead"
+    ),
     b"\x1f\x8b": "compressed with gzip. Unpack it",
     b"%PDF": "a PDF. Export the rows as CSV",
 }
@@ -27,14 +28,21 @@ _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "iso8859-1": "cp1252", "shi
 _NOT_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7"}
 # Text in another encoding is never valid UTF-8 by chance, once it has this many different letters beyond ASCII.
 SURELY_UTF8 = 4
+# Programs label any text so, and in Western text even one such letter is no chance.
+_OFTEN_WRONG = (None, "cp1252", "iso8859-15", "ascii")
+# Mac Roman's small accented letters, which Windows-1252 reads as capitals and signs in the middle of a word.
+_MAC_ROMAN = re.compile(
+    rb"([a-z][\x87-\x8c\x8e\x9f]|[A-Za-z][\x83\x86-\x8c\x8e\x9f\xa7][a-z]|[^aeiou\W][\x9a][^aeiou\W])[a-z]*"
+)
 
 
-def decode(body: bytes, charset: str | None) -> tuple[str, str]:
-    """Return the text, and the name of its encoding."""
-    for start, what in _NOT_CSV.items():
+def decode(body: bytes, charset: str | None) -> tuple[str, str, list[Caution]]:
+    """Return the text, the name of its encoding, and any doubt of that."""
+    for start, what in _NOT_A_TABLE.items():
         if body.startswith(start):
-            refuse(f"The file is not CSV, but {what}.")
+            refuse(f"The file is not a table, but {what}.")
     encoding = _encoding_of(body, None if charset is None else _codec(charset))
+    is_guessed = charset is None and encoding == "cp1252"
     try:
         text = body.decode(encoding)
     except UnicodeDecodeError as error:
@@ -44,10 +52,23 @@ def decode(body: bytes, charset: str | None) -> tuple[str, str]:
         row = text.count("\n", 0, text.index("\0")) + 1
         refuse(f"Row {row} has a NUL character, so the file is not text in {encoding}. Export it again.", row=row)
     if re.match(r"\s*<(\?xml|html|!doctype|table)", text, re.IGNORECASE):
-        refuse("The file is not CSV, but XML or HTML, as some programs write a workbook. Save its sheet as CSV.")
+        refuse(
+            "The file is not a table, but XML or HTML, as some programs write a workbook. "
+            "Open it, and save it as .xlsx or CSV."
+        )
     if re.match(r'\s*(\[\s*)?\{\s*["}]', text):
-        refuse("The file is not CSV, but JSON.")
-    return text, "windows-1252" if encoding == "cp1252" else encoding
+        refuse("The file is not a table, but JSON.")
+    return text, "windows-1252" if encoding == "cp1252" else encoding, _doubts(body) if is_guessed else []
+
+
+def _doubts(body: bytes) -> list[Caution]:
+    if not (found := _MAC_ROMAN.search(body)):
+        return []
+    word = re.search(rb"[A-Za-z]*$", body[max(0, found.start() - 20) : found.start()])
+    word_bytes = (word[0] if word else b"") + found[0]
+    read, meant = (quote(word_bytes.decode(name, "replace")) for name in ("cp1252", "mac_roman"))
+    detail = f"The file is read as Windows-1252, and has {read}. If that is {meant}, give charset=mac_roman."
+    return [Caution(code="encoding", detail=f"{detail} If it is right, give charset=windows-1252.")]
 
 
 def _codec(charset: str) -> str:
@@ -73,7 +94,7 @@ def _encoding_of(body: bytes, named: str | None) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     with suppress(UnicodeDecodeError):
         text = body.decode()
-        if named is None or sum(char > "\x7f" for char in set(text)) >= SURELY_UTF8:
+        if named in _OFTEN_WRONG or sum(char > "\x7f" for char in set(text)) >= SURELY_UTF8:
             return "utf-8"
     if named is None and (position := _not_western(body)) is not None:
         _refuse_encoding(body, position, "is neither UTF-8 nor likely to be Windows-1252")

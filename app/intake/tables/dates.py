@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {name[:size]: n for n, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, None)}
@@ -21,16 +21,33 @@ _WORDED = (
     re.compile(r"(?P<year>20\d\d)(?P<month>\d\d)(?P<day>\d\d)"),
 )
 _ANY_ORDER = "any"
+# Shown by a time like 14:30-05:00, which cannot be a span.
+_HAS_OFFSETS = "offsets"
+# A spreadsheet's count of days, for the years 1982 to 2091.
+_DAY_NUMBER, _DAY_ZERO = re.compile(r"[3-6]\d{4}(?:[.,]\d+)?", re.ASCII), datetime(1899, 12, 30)
+# What databases and ERP systems write for "no date": zeros, or their first or last day.
+_NO_DATE = re.compile(
+    r"[-0./: T]+|.*(?<!\d)(?:0001|1753|1899|1900|9999)(?![\d:]).*"
+    r"|(?:0001|1753|1899|1900|9999)\d{4}|1970-01-01.*|0?1[./]0?1[./]1970.*"
+)
+
+
+def is_no_date(cell: str) -> bool:
+    return bool(
+        _NO_DATE.fullmatch(re.sub(r"(?<=:\d\d)[.,]\d+|(?<=:\d\d) ?[+-]\d{4}$", "", cell[:80]))
+    ) and not _DAY_NUMBER.fullmatch(cell)
 
 
 def orders_shown(cells: Iterable[str]) -> set[str]:
     """Return the orders of day, month and year under which every cell can be read."""
-    possible = {"dmy", "mdy", "ymd"}
+    possible, marks = {"dmy", "mdy", "ymd"}, set()
     for cell in set(cells):
-        found = _days(_split(cell)[0])
+        if re.fullmatch(r"\d{4}-\d\d-\d\d \d\d:\d\d-(0\d|1[0-2]):[03]0", cell) and cell[-5:] <= cell[11:16]:
+            marks = {_HAS_OFFSETS}
+        found = _days(_split(cell, marks)[0])
         if found and _ANY_ORDER not in found:
             possible &= found.keys()
-    return possible
+    return possible | marks
 
 
 def to_iso(cell: str, shown: set[str], chosen: str | None) -> str:
@@ -38,7 +55,12 @@ def to_iso(cell: str, shown: set[str], chosen: str | None) -> str:
     if re.fullmatch(r"\d{8}T?\d{4,6}(Z|[+-]\d{4})?", cell):
         with suppress(ValueError):
             return datetime.fromisoformat(f"{cell[:8]}T{cell[8:].removeprefix('T')}").isoformat()
-    day_text, time = _split(cell)
+    if _DAY_NUMBER.fullmatch(cell):
+        moment = _DAY_ZERO + timedelta(seconds=round(86_400 * float(cell.replace(",", "."))))
+        return (
+            moment.date().isoformat() if moment == datetime.combine(moment, datetime.min.time()) else moment.isoformat()
+        )
+    day_text, time = _split(cell, shown)
     found = _days(day_text)
     if not found:
         raise ValueError("which is not a date and time like 2026-03-24 14:30.")
@@ -59,12 +81,13 @@ def to_iso(cell: str, shown: set[str], chosen: str | None) -> str:
         raise ValueError("whose time of day does not exist.") from None
 
 
-def _split(cell: str) -> tuple[str, str]:
+def _split(cell: str, shown: set[str]) -> tuple[str, str]:
     """Return the date as it is written, and the time in ISO 8601."""
     text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", cell[:80]).lower().replace("日", "日 ").split()))
     time = _TIME.search(text)
     # After just hours and minutes, "-10:00" may be the end of a span, such as 08:00-10:00.
-    if time is None or (re.fullmatch(r"[^t].*\d:\d\d ?-\d\d(:\d\d)?", time[0]) and len(time["rest"]) == 3):
+    may_be_a_span = time and re.fullmatch(r"[^t].*\d:\d\d ?-\d\d(:\d\d)?", time[0]) and len(time["rest"]) == 3
+    if time is None or (may_be_a_span and _HAS_OFFSETS not in shown):
         return text, ""
     hour = int(time["hour"])
     if time["half"] and hour <= 12:

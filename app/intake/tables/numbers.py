@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from app.intake.tables.sheet import Number
+
 MARKS = {"point": ".", "comma": ","}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _FORMS = {
@@ -27,14 +29,29 @@ def readings(cell: str) -> dict[str, float]:
     return found
 
 
+def is_number(cell: str) -> bool:
+    return cell.isdecimal() or isinstance(cell, Number) or bool(readings(cell.strip()))
+
+
+def rough_value(cell: str, mark: str = ".") -> float | None:
+    """Return the cell's value for a comparison, with that decimal mark where it is in doubt."""
+    found = {mark: cell.value} if isinstance(cell, Number) else readings(cell)
+    return found.get(mark, next(iter(found.values()), None))
+
+
 def marks_shown(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks of those cells that can be read in only one way."""
-    return {mark for cell in set(cells) if not cell.isdecimal() and len(found := readings(cell)) == 1 for mark in found}
+    return {
+        mark
+        for cell in set(cells)
+        if not (cell.isdecimal() or isinstance(cell, Number)) and len(found := readings(cell)) == 1
+        for mark in found
+    }
 
 
 def to_number(cell: str, shown: set[str], chosen: str | None, separator: str) -> float:
     """`shown` holds the marks that other cells use, and `chosen` is the user's word."""
-    found = readings(cell)
+    found = dict.fromkeys(_FORMS, float(cell.value)) if isinstance(cell, Number) else readings(cell)
     if chosen:
         found = {mark: value for mark, value in found.items() if mark == MARKS[chosen]}
     if not found:

@@ -1,0 +1,101 @@
+"""A warehouse's bins or items, from a table with one a row."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from app.floors.racks import RackFloor
+from app.intake.faults import Path, Spot
+from app.intake.tables import headers
+from app.intake.tables.conversion import conversion_factors
+from app.intake.tables.filters import apply_filters
+from app.intake.tables.table import Table, TableKind, read_table
+from app.intake.tables.totals import totals_in_list
+from app.intake.tables.values import SKIP_IT, Places, Record, cell_readers, records
+from app.intake.warehouse import check_bins, check_items
+from app.quoting import quote
+from app.schemas.problem import Caution
+from app.schemas.tables import CsvSource, TableOptions
+from app.schemas.window import Fleet
+from app.settings import Settings
+from app.warehouses.warehouse import Warehouse
+
+_LOADS = ("unit_volume", "unit_weight")
+_ITEMS = TableKind(headers.ITEMS, (("sku",), (*_LOADS, "bin")), "max_list_entries")
+
+
+class WithList(NamedTuple):
+    warehouse: Warehouse
+    source: CsvSource
+    warnings: list[Caution]
+
+
+def with_bins(warehouse: Warehouse, body: bytes, own: TableOptions, settings: Settings) -> WithList:
+    options = own.over(warehouse.reading.bins)
+    locations, table = read_bins(body, warehouse.floor, options, settings)
+    bins = check_bins(locations, warehouse.floor, table.faults)
+    return _replacing(len(warehouse.bins.entries), "bins", replace(warehouse, bins=bins), table, options)
+
+
+def with_items(warehouse: Warehouse, body: bytes, own: TableOptions, settings: Settings) -> WithList:
+    options = own.over(warehouse.reading.items)
+    table = read_table(body, _ITEMS, options, settings)
+    missing = {} if "sku" in table.places else {"sku": "the sku"}
+    table.require(
+        missing | ({} if table.places.keys() - {"sku"} else {"unit_weight": "the unit_weight, unit_volume or bin"})
+    )
+    table.skip(totals_in_list(table, "sku", _LOADS, ("bin",)), "a total")
+    items = check_items(_by_name(table, ("sku",), warehouse.floor, options, warehouse.head.fleet), table.faults)
+    return _replacing(len(warehouse.items.entries), "items", replace(warehouse, items=items), table, options)
+
+
+def read_bins(
+    body: bytes, floor: Places, options: TableOptions, settings: Settings, *, needs_coordinates: bool = False
+) -> tuple[dict[str, Record], Table]:
+    """Return each bin's location as JSON, and the table, whose faults know each bin's row."""
+    ways = floor.enough_for_a_place[-1:] if needs_coordinates else floor.enough_for_a_place
+    kind = TableKind(
+        headers.for_bins(floor.place_fields), (("bin",), [fields[-1] for fields in ways]), "max_list_entries"
+    )
+    table = read_table(body, kind, options, settings)
+    for field in ("node", "map_id") if needs_coordinates else ():
+        table.places.pop(field, None)
+    given = [fields for fields in ways if set(fields) <= table.places.keys()]
+    needs_block = isinstance(floor, RackFloor) and floor.labels.needs_block
+    needed = ("bin", *(given or ways)[-1], *["block"] * needs_block)
+    table.require({field: f"the {field}" for field in needed if field not in table.places})
+    table.skip(totals_in_list(table, "bin", (), floor.place_fields), "a total")
+    entries = _by_name(table, ("bin", *given[0]) if len(given) == 1 else ("bin",), floor, options, None)
+    return {name: entry.get("location", {}) for name, entry in entries.items()}, table
+
+
+def _replacing(entries_before: int, name: str, warehouse: Warehouse, table: Table, options: TableOptions) -> WithList:
+    table.faults.raise_any()
+    if entries_before and not table.grid.rows:
+        detail = f"The file has no rows, so all {entries_before:,} stored {name} are removed."
+        table.faults.warn(
+            "list_emptied", f"{detail} To see that before it happens, send a list with dry_run=true first."
+        )
+    return WithList(warehouse, table.source(), table.warnings(options))
+
+
+def _by_name(
+    table: Table, required: Sequence[str], floor: Places, options: TableOptions, fleet: Fleet | None
+) -> dict[str, Record]:
+    """The first required field is the name. A row that is repeated as it stands counts once."""
+    key, entries, rows = required[0], dict[str, Record](), dict[str, int]()
+
+    def locate(path: Path) -> Spot:
+        return table.spot(rows[str(path[1])], path[2] if len(path) > 2 else key)
+
+    apply_filters(table, options)
+    table.faults.locate, factors = locate, conversion_factors(table, options, fleet)
+    for place, record in records(
+        table, cell_readers(table, floor, options), dict.fromkeys(required, SKIP_IT), floor, factors
+    ):
+        name, row = record.pop(key), table.grid.rows[place]
+        first_row = rows.setdefault(name, row)
+        if entries.setdefault(name, record) != record:
+            complaint = f"is {quote(name)}, which row {first_row} lists with other values.{SKIP_IT}"
+            table.faults.add_at(table.spot(row, key), complaint)
+    return entries
