@@ -8,7 +8,8 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.api import batches, exports, floors, health, jobs, metrics, replan, warehouses
+from app.api import batches, exports, floors, health, jobs, metrics, plan_pages, replan, warehouses
+from app.api.addresses import OneSpelling
 from app.api.openapi import DESCRIPTION, complete_openapi
 from app.api.problems import handle_errors
 from app.service import Service
@@ -29,15 +30,17 @@ def create_app(service: Service) -> FastAPI:
         description=DESCRIPTION,
         lifespan=lifespan,
         redoc_url=None,
+        redirect_slashes=False,
         static_url="/static/docs",
         swagger_ui_parameters={"validatorUrl": None},
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for routes in (batches, jobs, replan, exports, warehouses, floors, health, metrics):
+    app.add_middleware(OneSpelling, root_path=service.settings.root_path)
+    for routes in (batches, jobs, replan, plan_pages, exports, warehouses, floors, health, metrics):
         app.include_router(routes.router)
-    serve_viewer(app)
+    serve_viewer(app, service.settings.root_path)
     handle_errors(app)
     complete_openapi(app)
     return app

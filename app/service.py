@@ -5,7 +5,9 @@ from anyio import CapacityLimiter
 from app.db.engine import open_database
 from app.jobs.broker import BrokerDispatcher
 from app.jobs.dispatcher import Dispatcher
+from app.jobs.plan_index import PlanIndexes
 from app.jobs.pool import ProcessPool
+from app.jobs.presence import Presence
 from app.jobs.queue import JobQueue
 from app.jobs.store import JobStore
 from app.jobs.sweeper import Sweeper
@@ -24,25 +26,29 @@ class Service:
         self.engine = open_database(settings.database_url)
         self.store = JobStore(self.engine, settings.max_queued_jobs)
         self.warehouses = WarehouseStore(self.engine)
+        self.plans = PlanIndexes(self.store)
         self.watcher = Watcher(self.store)
         self.storage_has_failed = False
         self.large_reads = CapacityLimiter(LARGE_READS_AT_ONCE)
         self._queue = queue = JobQueue(self.engine, settings.lease_s)
         self.dispatcher = _dispatcher(settings, queue)
         self._sweeper = Sweeper(queue, settings.retention_days, self.dispatcher.wake)
+        self._presence = Presence(self.engine, self.dispatcher.workers)
 
     def start(self) -> None:
         self.dispatcher.start()
         self._sweeper.start()
+        self._presence.start()
 
     def check_storage(self) -> None:
         """Raise if a window could not be stored. A write is tried only after one has failed."""
-        self._queue.waiting(1)
+        self._queue.try_locking()
         if self.storage_has_failed:
             self._queue.try_writing()
             self.storage_has_failed = False
 
     def close(self) -> None:
+        self._presence.close()
         self._sweeper.close()
         self.dispatcher.close()
         self.engine.dispose()

@@ -17,12 +17,14 @@ class Settings(BaseSettings):
 
     database_url: str = Field("sqlite:///pickwave.db", repr=False)
     broker_url: str | None = Field(None, repr=False)
+    broker_ca: str | None = None
     broker_queue: str = Field("pickwave", pattern=r"^[\w.-]+$")
     workers: int | None = Field(None, ge=1, le=256)
     lease_s: float = Field(12, ge=1, le=3600)
     retention_days: float | None = Field(None, gt=0)
     log_format: Literal["json", "text"] | None = None
 
+    root_path: str = Field("", pattern=r"^(/[A-Za-z0-9_~-][A-Za-z0-9_.~-]*)*$")
     api_keys: CommaSeparated = Field((), repr=False)
     allow_no_keys: bool = False
     allowed_hosts: CommaSeparated = ()
@@ -31,6 +33,7 @@ class Settings(BaseSettings):
     max_unpacked_bytes: int = Field(384 * 2**20, ge=1)
     max_json_depth: int = Field(32, ge=8, le=500)
     max_json_containers: int = Field(4_000_000, ge=1)
+    max_json_values: int = Field(500_000, ge=1)
     max_queued_jobs: int = Field(1_000, ge=1)
     # The upper bounds of the layout's limits are the solver's own.
     max_orders: int = Field(50_000, ge=1)
@@ -55,6 +58,11 @@ class Settings(BaseSettings):
         if len(entries) != len([entry for entry in value.split(",") if entry.strip()]):
             raise ValueError("an entry holds a space")
         return entries
+
+    @field_validator("root_path", mode="before")
+    @classmethod
+    def _without_last_slash(cls, value: Any) -> Any:
+        return value.rstrip("/") if isinstance(value, str) else value
 
     @property
     def secrets(self) -> list[str]:

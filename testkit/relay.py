@@ -13,6 +13,7 @@ class Relay:
         parts = urlsplit(url)
         self._target = parts.hostname, parts.port or DEFAULT_PORTS[parts.scheme]
         self._listener, self._open, self._is_cut = socket.create_server(("127.0.0.1", 0)), set(), False
+        self._is_silent = False
         user, at, _ = parts.netloc.rpartition("@")
         self.url = parts._replace(netloc=f"{user}{at}127.0.0.1:{self._listener.getsockname()[1]}").geturl()
         Thread(target=self._accept, daemon=True).start()
@@ -21,8 +22,12 @@ class Relay:
         self._is_cut = True
         self._hang_up(*self._open)
 
+    def silence(self):
+        """Swallow everything, as a firewall does. A connection that has lost bytes never works again."""
+        self._is_silent = True
+
     def mend(self):
-        self._is_cut = False
+        self._is_cut = self._is_silent = False
 
     def close(self):
         self._hang_up(self._listener)
@@ -42,9 +47,12 @@ class Relay:
                     Thread(target=self._copy, args=pair, daemon=True).start()
 
     def _copy(self, source, sink):
+        has_lost_bytes = False
         with suppress(OSError):
             while data := source.recv(1 << 16):
-                sink.sendall(data)
+                has_lost_bytes |= self._is_silent
+                if not has_lost_bytes:
+                    sink.sendall(data)
         self._hang_up(source, sink)
 
     def _hang_up(self, *ends):

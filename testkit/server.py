@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -56,6 +57,7 @@ class Command:
                 cwd=folder,
                 stdout=log,
                 stderr=log,
+                process_group=0,
             )
 
     def entries(self):
@@ -80,8 +82,8 @@ class Command:
                 child.kill()
         self.process.wait()
 
-    def terminate(self):
-        self.process.terminate()
+    def terminate(self, whole_group=False):
+        (os.killpg if whole_group else os.kill)(self.process.pid, signal.SIGTERM)
         return self.process.wait(60)
 
 

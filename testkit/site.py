@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import time
 import uuid
 from contextlib import ExitStack, closing, contextmanager, suppress
 from urllib.parse import urlsplit
@@ -55,7 +56,7 @@ class Site(ExitStack):
         return server
 
     def new_worker(self):
-        worker = Command(self.folder, "worker", **self.settings)
+        worker = Command(self.folder, "worker", "--health-file", "alive", **self.settings)
         self.callback(worker.kill)
         return worker
 
@@ -82,6 +83,10 @@ class Site(ExitStack):
             if entry.get("job_id") == job_id and entry["message"] == "job started"
         ][-1]
         return next(process for process in self.parent_of_solvers.solvers() if process.pid == pid)
+
+    def worker_is_healthy(self):
+        file = self.folder / "alive"
+        return file.exists() and time.time() - file.stat().st_mtime < 1
 
     def logs(self):
         return "".join(path.read_text() for path in self.folder.glob("*.log"))

@@ -46,4 +46,5 @@ async def refuse_unknown_parameters(request: Request) -> None:
 
 TheService = Annotated[Service, Depends(_service)]
 JobId = Annotated[str, Depends(_job_id)]
+BatchId = Annotated[int, Path(description="The batch's `id`.")]
 DATA_ROUTE = [Depends(check_access), Depends(refuse_unknown_parameters)]

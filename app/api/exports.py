@@ -2,25 +2,21 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 
 from app.api.answers import INERT, text_answer
-from app.api.dependencies import DATA_ROUTE, JobId, TheService
+from app.api.dependencies import DATA_ROUTE, BatchId, JobId, TheService
 from app.api.problems import declared
-from app.errors import NotFoundError
 from app.exports.pick_list import PickList, extra_names, pick_list
 from app.exports.pick_list_files import as_csv, as_workbook
 from app.exports.pictures.route import route_picture
 from app.exports.vda5050 import vda_order
 from app.floors.floor import floor_of
 from app.jobs.documents import plan_batches, window_head
-from app.schemas.plan import Document
 from app.schemas.vda5050 import VdaOptions, VdaOrder
-from app.schemas.window import Window
 from app.service import Service
 
-BatchId = Annotated[int, Path(description="The batch's `id`.")]
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 router = APIRouter(
@@ -35,13 +31,6 @@ def _pick_list(service: Service, job_id: str) -> PickList:
 
 def _as_file(name: str) -> dict[str, str]:
     return INERT | {"Content-Disposition": f'attachment; filename="{name}"'}
-
-
-def _batch(service: Service, job_id: str, batch_id: int) -> tuple[Window, Document]:
-    batch = next(plan_batches(service.store.document(job_id, "plan"), only=batch_id), None)
-    if batch is None:
-        raise NotFoundError("The plan has no batch with this id. In a replan, `changes` lists those that were removed.")
-    return window_head(service.store.document(job_id, "window")), batch
 
 
 @router.get("/picks.csv", summary="Get the pick list", **text_answer("text/csv"))
@@ -68,8 +57,8 @@ def get_picks_workbook(service: TheService, job_id: JobId) -> Response:
 @router.get("/batches/{batch_id}/route.svg", summary="Get a route's picture", **text_answer("image/svg+xml"))
 def get_route(service: TheService, job_id: JobId, batch_id: BatchId) -> Response:
     """Get the floor to scale, with the batch's route, its direction and its numbered stops."""
-    window, batch = _batch(service, job_id, batch_id)
-    return Response(route_picture(floor_of(window), batch), media_type="image/svg+xml", headers=INERT)
+    plan = service.plans.of(job_id)
+    return Response(route_picture(plan.floor, plan.batch(batch_id)), media_type="image/svg+xml", headers=INERT)
 
 
 @router.get("/batches/{batch_id}/vda5050", summary="Get a VDA 5050 order", response_model_exclude_none=True)
@@ -77,5 +66,5 @@ def get_vda5050(
     service: TheService, job_id: JobId, batch_id: BatchId, options: Annotated[VdaOptions, Query()]
 ) -> VdaOrder:
     """Get the batch as nodes and edges, with a pick for each line and a drop where it unloads."""
-    window, batch = _batch(service, job_id, batch_id)
-    return vda_order(job_id, batch, window.fleet.speed_m_s, options)
+    plan = service.plans.of(job_id)
+    return vda_order(job_id, plan.batch(batch_id), plan.window.fleet.speed_m_s, options)

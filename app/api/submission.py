@@ -50,7 +50,8 @@ class Submission:
         return job
 
     def _digest(self, body: bytes) -> str:
-        address = [self.request.scope["path"], sorted(self.request.query_params.multi_items())]
+        path = self.request.scope["path"].removeprefix(self.request.scope["root_path"])
+        address = [path, sorted(self.request.query_params.multi_items())]
         digest = hashlib.sha256(json.dumps(address).encode())
         digest.update(body)
         return digest.hexdigest()

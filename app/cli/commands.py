@@ -15,6 +15,9 @@ def run_serve(arguments: argparse.Namespace, settings: Settings) -> None:
 
 
 def run_worker(arguments: argparse.Namespace, settings: Settings) -> None:
+    from app.jobs.broker import require_celery
+
+    require_celery()
     from app.jobs.celery_worker import run_worker
 
     run_worker(settings, arguments.health_file)

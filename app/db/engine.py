@@ -11,6 +11,7 @@ from app.errors import SetupError
 
 SQLITE_LOCK_WAIT_S = 10
 CONNECTION_WAIT_S = 5
+OLDEST_SQLITE = (3, 35)  # the first with RETURNING
 # A database that has gone silent must give an error within seconds, and not after TCP's quarter of an hour.
 _POSTGRESQL_DEFAULTS = {
     "connect_timeout": str(CONNECTION_WAIT_S),
@@ -40,22 +41,34 @@ def _open_postgresql(url: URL) -> Engine:
         raise SetupError("In the password of PICKWAVE_DATABASE_URL, write @ as %40.")
     url = url.set(drivername="postgresql+psycopg", query=_POSTGRESQL_DEFAULTS | dict(url.query))
     try:
-        engine = create_engine(url, pool_pre_ping=True, pool_timeout=CONNECTION_WAIT_S, hide_parameters=True)
+        engine = create_engine(
+            url,
+            pool_pre_ping=True,
+            pool_timeout=CONNECTION_WAIT_S,
+            hide_parameters=True,
+            connect_args={"prepare_threshold": None},  # Behind PgBouncer, the next transaction has another session.
+        )
     except ImportError:
         raise SetupError("PostgreSQL needs the extra `postgres`: pip install 'pickwave[postgres]'.") from None
-    event.listen(engine, "connect", _configure_postgresql)
+    event.listen(engine, "begin", _bound_transaction)
     return engine
 
 
-def _configure_postgresql(connection: Any, record: Any) -> None:
-    # A machine that vanishes inside a transaction must not keep its job's row locked.
-    connection.execute("SET idle_in_transaction_session_timeout = '10s'")
-    connection.commit()
+def _bound_transaction(connection: Connection) -> None:
+    """Nobody waits long for a lock, and a machine that vanishes loses its own. Both end with the transaction."""
+    connection.exec_driver_sql(
+        "SELECT set_config('lock_timeout', '3s', true), set_config('idle_in_transaction_session_timeout', '10s', true)"
+    )
 
 
 def _open_sqlite(url: URL) -> Engine:
     if url.database in (None, "", ":memory:"):
         raise SetupError("PICKWAVE_DATABASE_URL must name a file: the workers cannot share a database in memory.")
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        raise SetupError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and Pickwave needs 3.35 or later. "
+            "Use a newer Python, or set PICKWAVE_DATABASE_URL to a PostgreSQL database."
+        )
     # With no cap on connections, a reader never waits behind writers that wait for the lock.
     engine = create_engine(url, connect_args={"timeout": SQLITE_LOCK_WAIT_S}, max_overflow=-1, hide_parameters=True)
     event.listen(engine, "connect", _configure_sqlite)

@@ -41,6 +41,7 @@ def migrate(engine: Engine) -> None:
 
 def _lock(connection: Connection) -> None:
     if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
         connection.execute(select(func.pg_advisory_xact_lock(ADVISORY_LOCK)))
         return
     # In this mode readers never wait for a writer, and the file keeps it. SQLite does not wait for a lock to set it.

@@ -86,6 +86,15 @@ warehouses = Table(
     Column("node_count", Integer, nullable=False, server_default="0"),
 )
 
+# Each `serve` or `worker` with solving processes reports how many can take a job.
+crews = Table(
+    "crews",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("workers", Integer, nullable=False),
+    Column("seen_at", Double, nullable=False),
+)
+
 # Running sums for the metrics, which outlast the jobs that they count.
 totals = Table(
     "totals",

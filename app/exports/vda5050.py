@@ -65,9 +65,10 @@ def _on_map(corner: Document, options: VdaOptions) -> VdaPosition:
 
 
 def _edge(start: VdaNode, end: VdaNode, own_id: str | None, leg: tuple[float, float], options: VdaOptions) -> VdaEdge:
-    (length_m, speed_m_s), sequence_id = leg, start.sequence_id + 1
-    edge_id = own_id or f"edge-{sequence_id}"
-    edge = VdaEdge(edge_id=edge_id, sequence_id=sequence_id, released=True, length=round(length_m, 6), actions=[])
+    edge_id = own_id or f"{start.node_id}:{end.node_id}"
+    edge = VdaEdge(edge_id=edge_id, sequence_id=start.sequence_id + 1, released=True, actions=[])
+    edge.length = None if "length" in options.omit else round(leg[0], 6)
+    speed_m_s = None if "speed" in options.omit else leg[1]
     if options.version == "2.1.0":
         edge.start_node_id, edge.end_node_id, edge.max_speed = start.node_id, end.node_id, speed_m_s
     else:

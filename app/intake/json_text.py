@@ -2,9 +2,11 @@
 
 import json
 from collections import Counter
+from functools import lru_cache
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.intake.faults import refuse
 from app.quoting import quote
@@ -12,7 +14,8 @@ from app.schemas.fields import ObjectWithRepeats, WrittenFloat, WrittenInt
 from app.settings import Settings
 
 PIECE_BYTES = 1 << 20
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+SHORT_LIST = 8
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},:'))
 _NESTING = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
 
 
@@ -39,7 +42,7 @@ def parse_json(body: bytes, settings: Settings) -> Any:
 def _check_structure(text: bytes, settings: Settings) -> None:
     """Measure before parsing, since three bytes of JSON can take seventy of memory."""
     marks = np.frombuffer(text.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE), np.uint8)
-    depth = containers = 0
+    depth = containers = values = 0
     in_text = False
     for first in range(0, len(marks), PIECE_BYTES):
         piece = marks[first : first + PIECE_BYTES]
@@ -52,6 +55,16 @@ def _check_structure(text: bytes, settings: Settings) -> None:
         if containers > settings.max_json_containers:
             limit = f"{settings.max_json_containers:,} (PICKWAVE_MAX_JSON_CONTAINERS)"
             _refuse(f"The JSON has more objects and lists than the limit of {limit}.")
+        values += _values_in_long_lists(piece[~quoted & (piece != ord('"'))])
+        if values > settings.max_json_values:
+            limit = f"{settings.max_json_values:,} (PICKWAVE_MAX_JSON_VALUES)"
+            _refuse(f"The JSON's lists hold more numbers and texts than the limit of {limit}.")
+
+
+def _values_in_long_lists(marks: NDArray[np.uint8]) -> int:
+    """Only a list of plain values has a comma follow a comma, with no colon or bracket between them."""
+    runs = np.diff(np.flatnonzero(np.concatenate(([True], marks != ord(","), [True]))))
+    return int(runs[runs > SHORT_LIST].sum())
 
 
 def _refuse(detail: str) -> NoReturn:
@@ -66,6 +79,7 @@ def _to_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return value
 
 
+@lru_cache(maxsize=4096)  # Most numbers recur, and one that keeps its digits is large.
 def _to_number(digits: str) -> float:
     value = float(digits)
     number = WrittenInt(value) if value.is_integer() and abs(value) < 2**53 else WrittenFloat(value)

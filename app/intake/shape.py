@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from app.intake.faults import MOST_FAULTS, Faults, Path
 from app.quoting import quote
+from app.settings import variable
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -35,6 +36,13 @@ _REQUIREMENTS = {
     "less_than_equal": "at most {le:,.15g}",
 }
 
+_SETTINGS = {
+    **{(field, "less_than_equal"): f"max_{field}" for field in ("agvs", "aisles", "time_limit_s")},
+    **{(field, "too_long"): f"max_{field}" for field in ("blocks", "nodes", "edges")},
+    **{(field, "too_long"): "max_aisles" for field in ("aisle_names", "aisle_xs_m", "aisle_directions")},
+    ("blocks", "less_than_equal"): "max_slots",
+}
+
 
 def validate(model: type[Model], data: Any, path: Path, faults: Faults, order_id: str | None = None) -> Model | None:
     """Return the model, or None after adding to `faults`."""
@@ -44,6 +52,7 @@ def validate(model: type[Model], data: Any, path: Path, faults: Faults, order_id
         for found in islice(error.errors(include_url=False), MOST_FAULTS + 1):
             place = (*found["loc"], found["ctx"]["key"]) if found["type"] == "repeated" else found["loc"]
             wording = _unknown_field(model, place) if found["type"] == "extra_forbidden" else complaint(found)
+            wording = _above_a_setting(found, (*path, *place), faults) or wording
             faults.add((*path, *place), wording, order_id)
         return None
 
@@ -76,6 +85,15 @@ def complaint(found: ErrorDetails) -> str:
     if kind == "too_short":
         return "must not be empty."
     return f"{found['msg']}." if kind in ("text", "repeated") else f"is not valid: {found['msg']}."
+
+
+def _above_a_setting(found: ErrorDetails, path: Path, faults: Faults) -> str | None:
+    """A value far too high also breaks the model's own bound, which is not the one in force."""
+    field = next((step for step in reversed(path) if isinstance(step, str)), "")
+    if not (setting := _SETTINGS.get((field, found["type"]))):
+        return None
+    limit = f"the limit of {getattr(faults.settings, setting):,.15g} ({variable(setting)})"
+    return f"has more entries than {limit}." if found["type"] == "too_long" else f"is above {limit}."
 
 
 def suggestion(name: str, known: list[str]) -> str:

@@ -1,20 +1,24 @@
-"""`pickwave worker`: a Celery worker whose processes each run one job at a time."""
+"""`pickwave worker`: Celery takes the broker's messages, and the same pool as a server's runs the jobs.
 
-import ctypes
+Celery runs beside the main thread, which keeps the signals. So a broker that hangs cannot delay the way out.
+"""
+
 import logging
-import multiprocessing
-import os
+import signal
 import time
-import uuid
-from contextlib import suppress
+from collections import deque
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from threading import Event, Thread
+from threading import Event
 
 from app.db.engine import open_database
 from app.db.migrate import migrate
-from app.jobs.broker import TASK, BrokerDispatcher, celery_app
+from app.errors import SetupError
+from app.jobs.broker import BrokerDispatcher
+from app.jobs.celery_consumer import Consumer
 from app.jobs.dispatcher import worker_count
-from app.jobs.pool_worker import HAND_BACK_S
+from app.jobs.pool import POLL_S, ProcessPool, Worker
+from app.jobs.presence import Presence
 from app.jobs.queue import JobQueue
 from app.jobs.sweeper import Sweeper
 from app.logs import configure_logging
@@ -24,70 +28,57 @@ logger = logging.getLogger(__name__)
 
 
 def run_worker(settings: Settings, health_file: Path | None) -> None:
-    celery = celery_app(settings)
-    from celery import signals
-
-    import solver
-
     configure_logging(settings)
-    engine = open_database(settings.database_url)
+    engine, leaving = open_database(settings.database_url), Event()
+    queue = JobQueue(engine, settings.lease_s)
+    # With these of its own, jobs are recovered and run while no server is up.
+    dispatcher = BrokerDispatcher(settings, queue)
+    sweeper, pool = Sweeper(queue, settings.retention_days, dispatcher.wake), _CalledPool(settings, queue)
+    consumer = Consumer(dispatcher.celery, pool.run_next_job, worker_count(settings))
+    presence = Presence(engine, lambda: pool.workers() * consumer.is_steady())
     migrate(engine)
-    engine.dispose()
-    # The processes are forked from this one, so each starts with its kernels loaded.
-    solver.warm_up()
-
-    process = _Process(settings, health_file)
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # or Celery would replace our log format
-    signals.worker_process_init.connect(lambda **_: process.start(), weak=False)
-    signals.worker_ready.connect(lambda **_: logger.info("worker ready"), weak=False)
-    signals.worker_shutting_down.connect(lambda **_: process.drain_all(), weak=False)
-
-    @celery.task(name=TASK)
-    def run_next_job() -> None:
-        process.runner.run_next()
-
-    celery.set_current()
-    alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
-    worker = celery.Worker(concurrency=worker_count(settings), quiet=True, redirect_stdouts=False, **alone)
-    worker.start()
-    if worker.exitcode:
-        raise SystemExit(worker.exitcode)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: leaving.set())
+    with ExitStack() as running:
+        for part in (dispatcher, sweeper, consumer, pool, presence):
+            part.start()
+            running.callback(part.close)
+        _watch(consumer, pool, health_file, leaving)
 
 
-class _Process:
-    """Made in Celery's main process, and started in each of its children."""
+def _watch(consumer: Consumer, pool: ProcessPool, health_file: Path | None, leaving: Event) -> None:
+    was_healthy = False
+    while not leaving.is_set():
+        time.sleep(0.1)  # A wait for the event could deadlock with the signal's handler.
+        if not consumer.is_alive():
+            raise SetupError("Celery has ended, for the reason in the log.")
+        is_healthy = consumer.is_steady() and not pool.not_ready_because()
+        if is_healthy != was_healthy:
+            logger.log(*((logging.INFO, "worker ready") if is_healthy else (logging.WARNING, "worker takes no jobs")))
+        if is_healthy and health_file:
+            with suppress(OSError):
+                health_file.touch()
+        was_healthy = is_healthy
 
-    def __init__(self, settings: Settings, health_file: Path | None) -> None:
-        self._settings, self._health_file, self._parent = settings, health_file, os.getpid()
-        # Shared memory with no lock, since a killed child would keep a lock for ever.
-        self._draining = multiprocessing.RawValue(ctypes.c_bool, False)
 
-    def drain_all(self) -> None:
-        self._draining.value = True
+class _CalledPool(ProcessPool):
+    """Runs a job for each call, and does not look at the queue by itself."""
 
-    def start(self) -> None:
-        from billiard import current_process
+    def __init__(self, settings: Settings, queue: JobQueue) -> None:
+        super().__init__(settings, queue)
+        self._calls, self._served = deque[Event](), dict[Worker, Event]()
 
-        from app.jobs.runner import JobRunner
+    def run_next_job(self) -> None:
+        done = Event()
+        self._calls.append(done)
+        self.wake()
+        while not (self._closing.is_set() or done.wait(POLL_S)):
+            pass
 
-        settings, leaving = self._settings, Event()
-        queue = JobQueue(open_database(settings.database_url), settings.lease_s)
-        self.runner = JobRunner(queue, uuid.uuid4().hex, settings.max_time_limit_s, leaving)
-        Thread(target=self._follow_parent, args=(leaving,), daemon=True).start()
-        if current_process().index == 0:
-            # Jobs are then recovered and run while no server is up. The parent forks, so it must have no threads.
-            dispatcher = BrokerDispatcher(settings, queue)
-            dispatcher.start()
-            Sweeper(queue, settings.retention_days, dispatcher.wake).start()
-
-    def _follow_parent(self, leaving: Event) -> None:
-        while os.getppid() == self._parent:
-            if self._draining.value:
-                leaving.set()
-            elif self._health_file:
-                with suppress(OSError):
-                    self._health_file.touch()
-            time.sleep(0.25)
-        leaving.set()
-        time.sleep(HAND_BACK_S)
-        os._exit(1)
+    def _hand_out(self) -> None:
+        for worker in [worker for worker in self._served if worker.idle or worker not in self._workers]:
+            self._served.pop(worker).set()
+        for worker in self._workers:
+            if worker.idle and self._calls and not self._closing.is_set():
+                self._served[worker] = self._calls.popleft()
+                worker.run_next_job()

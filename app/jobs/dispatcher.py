@@ -19,6 +19,9 @@ class Dispatcher(Protocol):
     def wake(self) -> None:
         """Look at the queue now. It is only a hint: a dispatcher also looks by itself."""
 
+    def workers(self) -> int:
+        """Return how many solving processes of its own are ready."""
+
     def not_ready_because(self) -> str | None: ...
 
     def close(self) -> None: ...

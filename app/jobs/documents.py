@@ -53,11 +53,15 @@ def window_head(stored: bytes) -> Window:
         return Window.model_validate(json.loads(lines.readline() + b"]}"))
 
 
-def plan_batches(stored: bytes, only: int | None = None, holding: bytes = b"") -> Iterator[dict[str, Any]]:
-    """Yield the batches one at a time, or just the one with that id, or those whose JSON holds that."""
-    start = b'{"id":' if only is None else b'{"id":%d,' % only
+def batch_lines(stored: bytes) -> Iterator[bytes]:
+    """Yield each batch's JSON, unparsed."""
     with gzip.open(io.BytesIO(stored)) as lines:
-        yield from (json.loads(line.rstrip(b",\n")) for line in lines if line.startswith(start) and holding in line)
+        yield from (line.rstrip(b",\n") for line in lines if line.startswith(b'{"id":'))
+
+
+def plan_batches(stored: bytes, holding: bytes = b"") -> Iterator[dict[str, Any]]:
+    """Yield the batches one at a time, or just those whose JSON holds that."""
+    return (json.loads(line) for line in batch_lines(stored) if holding in line)
 
 
 def _pack(head: dict[str, Any], name: str, items: Iterable[bytes]) -> bytes:

@@ -9,6 +9,7 @@ from sqlalchemy import Engine, func, select
 
 from app.db.tables import Now, jobs, totals
 from app.jobs import tally
+from app.jobs.presence import live_workers
 from app.schemas.job import UNFINISHED, JobStatus
 
 
@@ -21,11 +22,15 @@ class JobMetrics(Collector):
         with self._engine.connect() as connection:
             rows = connection.execute(unfinished.where(jobs.c.status.in_(UNFINISHED)).group_by(jobs.c.status)).all()
             total = defaultdict(float, {row.name: row.value for row in connection.execute(select(totals))})
+            workers = live_workers(connection)
         found = {status: (count, age_s) for status, count, age_s in rows}
         (queued, age_s), (running, _) = (found.get(status, (0, 0)) for status in UNFINISHED)
         yield GaugeMetricFamily("pickwave_queue_length", "Jobs that wait for a worker.", queued)
         yield GaugeMetricFamily("pickwave_queue_age_seconds", "The age of the oldest queued job.", age_s)
         yield GaugeMetricFamily("pickwave_jobs_running", "Jobs that are being solved.", running)
+        yield GaugeMetricFamily(
+            "pickwave_workers", "Solving processes that are alive, and can be given a job.", workers
+        )
 
         ended = CounterMetricFamily("pickwave_jobs_ended", "Jobs that have ended, by status.", labels=["status"])
         for status in JobStatus:

@@ -1,9 +1,11 @@
 """What runs in each process of the pool."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
 import time
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from threading import Event, Thread
 
@@ -13,9 +15,10 @@ from app.logs import configure_logging
 from app.settings import Settings
 
 HAND_BACK_S = 2.0
+PULSE_S = 0.5
 
 
-def work(settings: Settings, name: str, pipe: Connection) -> None:
+def work(settings: Settings, name: str, pipe: Connection, pulse: ctypes.c_bool) -> None:
     """Say through the pipe when idle, and run the next job when the server answers."""
     leaving = Event()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the server leads the way out.
@@ -30,6 +33,7 @@ def work(settings: Settings, name: str, pipe: Connection) -> None:
     signal.signal(signal.SIGTERM, lambda *_: leaving.set())
     queue = JobQueue(open_database(settings.database_url), settings.lease_s)
     runner = JobRunner(queue, name, settings.max_time_limit_s, leaving)
+    Thread(target=_beat, args=(pulse, runner.is_stuck), daemon=True).start()
     try:
         while not leaving.is_set():
             pipe.send(None)
@@ -40,6 +44,12 @@ def work(settings: Settings, name: str, pipe: Connection) -> None:
                 runner.run_next()
     except (EOFError, OSError):
         pass  # The server is gone.
+
+
+def _beat(pulse: ctypes.c_bool, is_stuck: Callable[[], bool]) -> None:
+    while not is_stuck():
+        pulse.value = True
+        time.sleep(PULSE_S)
 
 
 def _follow_parent(leaving: Event) -> None:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, Update, delete, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Engine, Update, delete, false, insert, select, update
 
-from app.db.tables import Now, documents, jobs
+from app.db.tables import Now, documents, jobs, totals
 from app.jobs import tally
 from app.schemas.job import JobError, JobStatus
 
@@ -106,15 +106,23 @@ class JobQueue:
     def try_writing(self) -> None:
         """Raise if the database takes no writes. A locked or full one may still answer queries."""
         with self._engine.begin() as connection:
+            _take_write_locks(connection)
             tally.add(connection, {tally.PROBES: 1})
+
+    def try_locking(self) -> None:
+        """Raise if the database is away, or PostgreSQL has a table locked. Nothing is written."""
+        with self._engine.begin() as connection:
+            connection.execute(select(jobs.c.id).limit(1))
+            if connection.dialect.name == "postgresql":
+                _take_write_locks(connection)
 
     def recover(self, dead_worker: str | None = None) -> list[str]:
         """Queue again the jobs whose lease has run out, or whose worker is known to be dead. Return their ids."""
         if job_ids := self.orphans(dead_worker):
             error = JobError(
                 reason="worker_lost",
-                detail=f"The job's worker died {MOST_WORKERS_LOST} times while solving it, most likely for lack of "
-                "memory. Give the workers more memory, or post a smaller window.",
+                detail=f"The job's worker died or hung {MOST_WORKERS_LOST} times while solving it, most likely for "
+                "lack of memory. Give the workers more memory, or post a smaller window.",
             )
             losing = (
                 update(jobs)
@@ -136,6 +144,11 @@ class JobQueue:
             if job_ids := list(connection.scalars(old)):
                 connection.execute(delete(jobs).where(jobs.c.id.in_(job_ids)))
         return job_ids
+
+
+def _take_write_locks(connection: Connection) -> None:
+    for table in (jobs, documents, totals):
+        connection.execute(delete(table).where(false()))
 
 
 def _orphaned(dead_worker: str | None) -> ColumnElement[bool]:

@@ -21,6 +21,8 @@ from app.schemas.job import JobError
 
 Result = TypeVar("Result")
 RETRY_S = 0.5
+# A solve asks many times a second whether to stop. Only compiling, and the largest plans' ends, take minutes.
+STUCK_AFTER_S = 1_200
 logger = logging.getLogger(__name__)
 
 
@@ -34,13 +36,19 @@ class JobRunner:
         self._queue, self._worker, self._longest_solve_s = queue, worker, longest_solve_s
         self._cores = solver.available_cores()
         self._leaving = leaving
+        self._moved_at: float | None = None
+
+    def is_stuck(self) -> bool:
+        moved_at = self._moved_at
+        return moved_at is not None and time.monotonic() > moved_at + STUCK_AFTER_S
 
     def run_next(self) -> None:
         """Run the job whose turn it is, if there is one."""
         with suppress(_AbandonedError):
             while not self._leaving.is_set() and (job_ids := self._persist(lambda: self._queue.waiting(1))):
                 if self.run(job_ids[0]):
-                    return
+                    break
+        self._moved_at = None
 
     def run(self, job_id: str) -> bool:
         """Return false, having done nothing, unless the job is queued. An id may therefore safely arrive twice."""
@@ -53,6 +61,7 @@ class JobRunner:
         finally:
             done.set()
             beside.join()
+            self._moved_at = None
 
     def _run_stopped_jobs(self, done: Event) -> None:
         """Whoever stops a queued job wants its plan now, and not after the long solves in front of it."""
@@ -99,6 +108,7 @@ class JobRunner:
             heartbeat.note(progress)
 
         def stop() -> bool:
+            self._moved_at = time.monotonic()
             return abandoned() or heartbeat.stop_requested or time.monotonic() > deadline
 
         stored = self._persist(lambda: self._queue.inputs(lease))
@@ -118,6 +128,7 @@ class JobRunner:
     def _persist(self, action: Callable[[], Result]) -> Result:
         """Try until the database answers."""
         while True:
+            self._moved_at = time.monotonic()
             try:
                 return action()
             except SQLAlchemyError:

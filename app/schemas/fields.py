@@ -18,6 +18,7 @@ _UNSTORABLE = re.compile(r"[\0\ud800-\udfff]")
 class WrittenFloat(float):
     """A JSON number that remembers its digits, in case it is an id."""
 
+    __slots__ = ("digits",)
     digits: str
 
 

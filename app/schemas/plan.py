@@ -77,6 +77,13 @@ class Batch(BaseModel):
     picks: list[Pick] = Field(description="The picks, in driving order.")
 
 
+class BatchPage(BaseModel):
+    """Some of a plan's batches."""
+
+    items: list[Batch] = Field(description="The batches, in the plan's order.")
+    next_cursor: str | None = Field(description="The `cursor` for the next page, or null on the last.")
+
+
 class Summary(BaseModel):
     """The plan's totals."""
 

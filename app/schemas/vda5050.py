@@ -25,6 +25,9 @@ class VdaOptions(BaseModel):
     rotation_deg: float = Field(
         0, ge=-360, le=360, description="Degrees anticlockwise from the map's x axis to the floor's."
     )
+    omit: list[Literal["speed", "length"]] = Field(
+        [], description="An optional field of the edges that the vehicle does not support. May be repeated."
+    )
     header_id: int = Field(0, ge=0, lt=2**32, description="The message's number on the vehicle's order topic.")
 
 
@@ -69,14 +72,14 @@ class VdaNode(_Message):
 class VdaEdge(_Message):
     """A drive from one node to the next."""
 
-    edge_id: str = Field(description="The roadmap's own, or else one that is unique in the order.")
+    edge_id: str = Field(description="The roadmap's own, or else its nodes' ids, with a colon between them.")
     sequence_id: int = Field(description="Odd, from 1.")
     released: bool = Field(description="Always true.")
     start_node_id: str | None = Field(None, description="In 2.1.0: the node before.")
     end_node_id: str | None = Field(None, description="In 2.1.0: the node after.")
     max_speed: float | None = Field(None, description="In 2.1.0: the planned speed, in metres a second.")
     maximum_speed: float | None = Field(None, description="In 3.0.0: the planned speed, in metres a second.")
-    length: float = Field(description="Metres from node to node.")
+    length: float | None = Field(None, description="Metres from node to node. It is there unless `omit` names it.")
     actions: list[VdaAction] = Field(description="Always empty.")
 
 

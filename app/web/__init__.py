@@ -1,9 +1,10 @@
 """The plan viewer: static files that use only the public API."""
 
+import re
 from pathlib import Path
 
 from fastapi import FastAPI, Response
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, HTMLResponse
 
 from app.errors import NotFoundError
 
@@ -19,8 +20,11 @@ _HEADERS = {
 }
 
 
-def serve_viewer(app: FastAPI) -> None:
+def serve_viewer(app: FastAPI, root_path: str) -> None:
     files = {path.name: path for path in _FOLDER.iterdir() if path.suffix in _MEDIA_TYPES}
+    page = files["index.html"].read_text(encoding="utf-8")
+    if root_path:  # The page is also served with no slash after that path, where relative addresses would miss it.
+        page = re.sub(r'\b(href|src)="(?!#)', rf'\1="{root_path}/', page)
 
     @app.get("/static/viewer/{name}", include_in_schema=False)
     async def viewer_file(name: str) -> Response:
@@ -30,4 +34,4 @@ def serve_viewer(app: FastAPI) -> None:
 
     @app.get("/", include_in_schema=False)
     async def viewer() -> Response:
-        return await viewer_file("index.html")
+        return HTMLResponse(page, headers=_HEADERS)

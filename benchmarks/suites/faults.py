@@ -18,21 +18,32 @@ from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, note
 from benchmarks.public import Window
 from testkit.checker import check_plan
+from testkit.server import eventually
 from testkit.site import Site
 
 SEED = 1
 PATIENCE_S = 300
-HEADER = ("set-up", "windows", "faults", "ran again", "planned", "failed", "lost", "with two jobs or results")
+WINDOWS = 700
+JOB_S = 0.2
+SUCCEEDED = 'pickwave_jobs_ended_total{status="succeeded"}'
+HEADER = (
+    *("set-up", "windows", "faults", "ran again", "longest wait after a fault"),
+    *("planned", "failed", "lost", "with two jobs or results"),
+)
 
 
 def run(config: Config) -> Iterator[Table]:
     brokers: dict[str, str | None] = {"SQLite, pool": None}
-    if {"PICKWAVE_TEST_POSTGRES_URL", "PICKWAVE_TEST_REDIS_URL"} <= os.environ.keys():
-        brokers["PostgreSQL, Celery on Redis"] = "redis"
-    rows = []
-    for name, broker in brokers.items():
-        with tempfile.TemporaryDirectory() as folder, Site(Path(folder), broker, workers=2) as site:
-            rows.append((name, *_campaign(site, 20 if config.quick else 200)))
+    for name in ("Redis", "RabbitMQ"):
+        if {"PICKWAVE_TEST_POSTGRES_URL", f"PICKWAVE_TEST_{name.upper()}_URL"} <= os.environ.keys():
+            brokers[f"PostgreSQL, Celery on {name}"] = name.lower()
+
+    def row(name: str) -> tuple[object, ...]:
+        with tempfile.TemporaryDirectory() as folder, Site(Path(folder), brokers[name], workers=1) as site:
+            return name, *_campaign(site, 20 if config.quick else WINDOWS)
+
+    with ThreadPoolExecutor() as set_ups:
+        rows = list(set_ups.map(row, brokers))
     yield Table("faults", HEADER, rows)
     if any(any(row[-2:]) for row in rows):
         raise AssertionError("a window was lost, or has two results")
@@ -61,23 +72,41 @@ def _faults(site: Site, rng: random.Random) -> dict[str, Callable[[], object]]:
         with site.database_away():
             time.sleep(rng.uniform(1, 14))
 
-    def cut_the_broker() -> None:
-        site.broker.cut()
-        time.sleep(rng.uniform(1, 5))
+    def lose_the_broker(how: Callable[[], None]) -> None:
+        how()
+        time.sleep(rng.uniform(5, 20))
         site.broker.mend()
 
+    of_the_broker = {
+        "cut the broker": lambda: lose_the_broker(site.broker.cut),
+        "silence the broker": lambda: lose_the_broker(site.broker.silence),
+    }
     return {
         "kill a solver": kill_a_solver,
         "kill the server alone": lambda: site.start().kill(with_children=False),
         "kill all solvers and their parent": lambda: site.parent_of_solvers.kill(),
-        "SIGTERM": lambda: site.parent_of_solvers.terminate(),
+        "SIGTERM": lambda: site.parent_of_solvers.terminate(whole_group=rng.random() < 0.5),
         "cut the database": cut_the_database,
-    } | ({"cut the broker": cut_the_broker} if site.has_broker else {})
+    } | (of_the_broker if site.has_broker else {})
 
 
-def _campaign(site: Site, count: int) -> tuple[int, ...]:
-    windows = [generate(30, seed) | {"options": {"time_limit_s": 0.5}} for seed in range(count)]
+def _seconds_until_work_resumes(site: Site) -> float:
+    """Start what has been killed, as a supervisor would. Then wait for a job to end, or for there to be none."""
+    began, server = time.monotonic(), site.start()
+    before = server.metrics()[SUCCEEDED]
+
+    def has_resumed() -> bool:
+        now = server.metrics()
+        return now[SUCCEEDED] > before or now["pickwave_queue_length"] + now["pickwave_jobs_running"] == 0
+
+    eventually(has_resumed, PATIENCE_S)
+    return time.monotonic() - began
+
+
+def _campaign(site: Site, count: int) -> tuple[object, ...]:
+    windows = [generate(30, seed) | {"options": {"time_limit_s": JOB_S}} for seed in range(count)]
     rng, done = random.Random(SEED), Counter[str]()
+    waits_s = [0.0]
     with ThreadPoolExecutor(1) as client:
         posting = client.submit(_post_until_accepted, site.start().url, windows)
         while not posting.done():
@@ -85,7 +114,7 @@ def _campaign(site: Site, count: int) -> tuple[int, ...]:
                 time.sleep(rng.uniform(1, 3))
                 fault()
                 done[name] += 1
-                site.start()
+                waits_s.append(_seconds_until_work_resumes(site))
     note(str(done))
     server, job_ids = site.start(), posting.result()
     jobs = [server.job(job_id, wait=PATIENCE_S) for job_id in job_ids]
@@ -96,7 +125,7 @@ def _campaign(site: Site, count: int) -> tuple[int, ...]:
     # Three independent witnesses of a double: the job list, the totals, and the workers' logs.
     entries = [json.loads(text) for text in site.logs().splitlines() if '"job succeeded"' in text]
     doubles = len(server.http.get("/jobs", params={"limit": 1000}).json()["items"]) - count
-    doubles += int(server.metrics()['pickwave_jobs_ended_total{status="succeeded"}']) - ended["succeeded"]
+    doubles += int(server.metrics()[SUCCEEDED]) - ended["succeeded"]
     doubles += len(entries) - len({entry["job_id"] for entry in entries})
     again, lost = sum(job["attempts"] > 1 for job in jobs), count - ended["succeeded"] - ended["failed"]
-    return count, done.total(), again, ended["succeeded"], ended["failed"], lost, doubles
+    return count, done.total(), again, f"{max(waits_s):.0f} s", ended["succeeded"], ended["failed"], lost, doubles

@@ -1,4 +1,4 @@
-"""A warehouse's roadmap, which is too large for its head, and a job's warnings."""
+"""A warehouse's roadmap, which is too large for its head, a job's warnings, and the live workers."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -11,3 +11,10 @@ def upgrade() -> None:
     op.add_column("jobs", sa.Column("warnings", sa.JSON, nullable=False, server_default="[]"))
     op.add_column("warehouses", sa.Column("roadmap", sa.LargeBinary))
     op.add_column("warehouses", sa.Column("node_count", sa.Integer, nullable=False, server_default="0"))
+    op.create_table(
+        "crews",
+        sa.Column("id", sa.String(32), nullable=False),
+        sa.Column("workers", sa.Integer, nullable=False),
+        sa.Column("seen_at", sa.Double, nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_crews"),
+    )

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from functools import wraps
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.extending import overload_method
 
-from solver.core.kernel_cache import cache_folder
+from solver.core.kernel_cache import cache_for
 
 Class = TypeVar("Class", bound=type)
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -58,10 +57,6 @@ def _dispatch_by_class(declared: Callable[..., Any]) -> None:
 
 def _compile(function: Function, **flags: bool) -> Function:
     compiled = numba.njit(**_COMMON, **flags)(function)
-    if folder := cache_folder(Path(function.__code__.co_filename)):
-        shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = shared_folder
+    if cache := cache_for(function):
+        compiled._cache = cache
     return compiled

@@ -7,18 +7,49 @@ kernels can see, and a change to any of them starts a new one.
 import ast
 import hashlib
 import os
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
+import numba
+from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
 
 _SOURCE_ROOT = Path(__file__).parents[2]
 
 
-def cache_folder(source: Path) -> Path | None:
-    """Return a writable folder for that file's kernels, or None: they are then compiled anew in each process."""
-    root = _cache_root()
-    return root and root / _digest(source)
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A cache only saves time. What cannot be read is compiled again, and what cannot be written is not kept."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # A damaged pickle can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
+def cache_for(function: Callable[..., Any]) -> FunctionCache | None:
+    """Return None where there is no writable folder: the kernel is then compiled anew in each process."""
+    if (root := _cache_root()) is None:
+        return None
+    folder = str(root / _digest(Path(function.__code__.co_filename)))
+    shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        found = _ForgivingCache(function)
+    except RuntimeError:
+        return None
+    finally:
+        numba.config.CACHE_DIR = shared_folder
+    # Numba falls back on folders of its own, in which a stale kernel would go unnoticed.
+    return found if found.cache_path.startswith(folder) else None
 
 
 def sources_seen_by(source: Path) -> set[Path]:

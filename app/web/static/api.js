@@ -1,5 +1,6 @@
 // The public API. A request that is refused for its key asks for one, and is sent again.
 
+const ROOT = new URL("../..", import.meta.url);
 let askingForKey = null;
 
 function askForKey() {
@@ -25,7 +26,7 @@ export async function request(path, options = {}) {
   await askingForKey;
   const key = sessionStorage.getItem("key");
   const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
-  const response = await fetch(path, { ...options, headers }).catch((error) => {
+  const response = await fetch(new URL(path, ROOT), { ...options, headers }).catch((error) => {
     throw error.name === "AbortError" ? error : new Error("The service does not answer.");
   });
   if (response.status === 401) {

@@ -18,7 +18,7 @@ from app.floors.floor import floor_of
 from testkit.offline import STARTS_AT, checked
 from testkit.server import assert_problem
 from tests.support.sheets import read, warehouse_of
-from tests.support.windows import line, plan_of, random_window
+from tests.support.windows import line, plan_of, random_window, window_of
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", " @SUM(1)", "-2+3", 'a;=1+1,"\r\nX: y', "\x1b]]>\ufffe", "苹果"]
 SVG = "{http://www.w3.org/2000/svg}"
@@ -161,3 +161,16 @@ def test_the_pick_list_has_the_floors_labels_as_they_came_in():
     window = read("order,aisle,slot\n1,B,8\n1,A,19", warehouse_of(layout=layout, fleet={"max_totes": 1}))[0]
     text = b"".join(as_csv(pick_list(plan_of(window)["batches"], floor_of(checked(window)), []))).decode("utf-8-sig")
     assert {(row["aisle"], row["slot"]) for row in csv.DictReader(io.StringIO(text))} == {("B", "8"), ("A", "19")}
+
+
+@pytest.mark.parametrize("version", ["2.1.0", "3.0.0"])
+def test_an_edge_is_named_by_its_nodes_and_its_optional_fields_can_be_left_out(server, version):
+    job_id = server.post(window_of([line(aisle=2)], [line(aisle=5)], fleet={"max_totes": 1}))
+    server.plan(job_id)
+    ends_of = {}
+    for batch in (1, 2):
+        query = {"version": version, "omit": ["speed", "length"]}
+        order = server.http.get(f"/jobs/{job_id}/batches/{batch}/vda5050", params=query).json()
+        for edge, ends in zip(order["edges"], pairwise(node["nodeId"] for node in order["nodes"]), strict=True):
+            assert ends_of.setdefault(edge["edgeId"], ends) == ends
+            assert not edge.keys() & {"length", "maxSpeed", "maximumSpeed"}

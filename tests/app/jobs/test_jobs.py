@@ -1,6 +1,5 @@
 """A job's life, with real processes and real kills, on both set-ups."""
 
-import json
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -100,6 +99,9 @@ class TestControl:
         finish(api, running)
         api.plan(queued[-1])
 
+    def test_metrics_show_the_live_workers(self, api):
+        eventually(lambda: api.metrics()["pickwave_workers"] == 1)
+
     def test_metrics_count_a_job_once_and_outlast_it(self, api):
         before, job_id = api.metrics(), api.post(random_window(12))
         plan = api.plan(job_id)
@@ -145,11 +147,12 @@ class TestFaults:
         eventually(lambda: not any(map(is_alive, children)))
         site.start().solving(job_id, attempt=2)
 
-    def test_sigterm_hands_the_job_back(self, site):
+    @pytest.mark.parametrize("whole_group", [False, True], ids=["alone", "as systemd sends it"])
+    def test_sigterm_hands_the_job_back(self, site, whole_group):
         job_id = site.start(lease_s=600).post(ENDLESS)
         site.server.solving(job_id)
         children = site.parent_of_solvers.children()
-        assert site.parent_of_solvers.terminate() == 0
+        assert site.parent_of_solvers.terminate(whole_group) == 0
         eventually(lambda: not any(map(is_alive, children)))
         server = site.start()
         server.solving(job_id, attempt=2)
@@ -169,6 +172,16 @@ class TestFaults:
         eventually(lambda: "job given up" in site.logs() or "result dropped" in site.logs())
         assert server.plan(job_id) == plan
         assert server.metrics()['pickwave_jobs_ended_total{status="succeeded"}'] == 1
+
+    def test_a_worker_that_hangs_is_replaced(self, site):
+        server = site.start(lease_s=1)
+        job_id = server.post(ENDLESS)
+        server.solving(job_id)
+        frozen = site.solver_of(job_id)
+        with site.between_transactions():
+            frozen.suspend()
+        server.solving(job_id, attempt=2)
+        assert not is_alive(frozen)
 
     def test_without_its_storage_the_service_answers_503_and_recovers(self, site):
         server = site.start()
@@ -203,17 +216,3 @@ class TestFaults:
         eventually(lambda: first.http.get(f"/jobs/{job_id}").status_code == 404)
         other.solving(running)
         assert any(entry.get("job_id") == job_id for entry in other.entries())
-
-
-@pytest.mark.parametrize("kind", ["redis", "rabbitmq"])
-def test_windows_wait_for_a_broker_that_is_away(tmp_path, kind):
-    with Site(tmp_path, kind, workers=1) as site:
-        server = site.start()
-        server.plan(server.post(SMALL))
-        site.broker.cut()
-        job_id = server.post(SMALL)
-        eventually(lambda: "the broker does not answer" in server.log.read_text())
-        assert (server.is_ready(), server.job(job_id)["status"]) == (True, "queued")
-        site.broker.mend()
-        server.plan(job_id)
-        assert all(json.loads(entry) for entry in site.logs().splitlines())

@@ -5,11 +5,13 @@ import re
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from testkit.offline import at
+from testkit.programs import nginx
 from testkit.site import Site
 from tests.support.floors import at_node, roadmap_of
 from tests.support.windows import line, random_window, window_of
@@ -174,3 +176,23 @@ def test_hostile_ids_stay_text(browser, server):
 def test_the_apis_docs_render_offline(browser, server):
     with visit(browser, server, "/docs") as page:
         expect(page.get_by_text("Post a window", exact=True)).to_be_visible()
+
+
+@pytest.mark.parametrize(("location", "ending"), [("/wms/pick", ""), ("/wms/pick/", "/")], ids=["kept", "stripped"])
+def test_behind_a_proxy_under_a_path(browser, tmp_path, location, ending):
+    with (
+        Site(tmp_path, workers=1, root_path="/wms/pick") as site,
+        nginx(tmp_path, location, site.start().url + ending) as url,
+    ):
+        for path in ("batches", "batches/"):
+            answer = site.server.http.post(f"{url}/wms/pick/{path}", json=window_of([line()]))
+            assert (answer.status_code, site.server.http.get(url + answer.headers["location"]).status_code) == (
+                202,
+                200,
+            )
+        proxy = SimpleNamespace(url=url + location)
+        with visit(browser, proxy, f"#/jobs/{answer.json()['id']}") as page:
+            expect(page.locator(".canvas > svg")).to_be_visible()
+            page.get_by_role("link", name="API docs").click()
+            expect(page.get_by_text("Post a window", exact=True)).to_be_visible()
+        assert site.server.http.get(f"{url}/wms/pick/openapi.json").json()["servers"] == [{"url": "/wms/pick"}]
