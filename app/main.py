@@ -8,7 +8,7 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.api import batches, exports, floors, health, jobs, metrics, plan_pages, replan, warehouses
+from app.api import batches, exports, floors, health, jobs, metrics, plan_pages, previews, replan, warehouses
 from app.api.addresses import OneSpelling
 from app.api.openapi import DESCRIPTION, complete_openapi
 from app.api.problems import handle_errors
@@ -38,7 +38,7 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     app.add_middleware(OneSpelling, root_path=service.settings.root_path)
-    for routes in (batches, jobs, replan, plan_pages, exports, warehouses, floors, health, metrics):
+    for routes in (batches, jobs, replan, plan_pages, exports, warehouses, floors, previews, health, metrics):
         app.include_router(routes.router)
     serve_viewer(app, service.settings.root_path)
     handle_errors(app)

@@ -1,5 +1,6 @@
 """Where windows come in."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -35,6 +36,7 @@ class LinesQuery(LineOptions, Options):
     warehouse_id: str = Field(pattern=ID_PATTERN, description="The stored warehouse, with the floor and the fleet.")
     window_id: str | None = Field(None, description="Your own name for the window.")
     starts_at: str | None = Field(None, description="The ISO 8601 time of second 0. Default: the time of the POST.")
+    use_reading: bool = Field(True, description="Whether the warehouse's `reading` fills in the other parameters.")
 
 
 _CHECKS: dict[str, Any] = {"responses": declared(401, 403, 413, 415, 422, 503)}
@@ -81,6 +83,8 @@ def _from_table(request: Request, service: Service, query: LinesQuery, body: byt
         refuse(
             f"warehouse_id is {quote(query.warehouse_id)}, and there is no such warehouse.", parameter="warehouse_id"
         )
+    if not query.use_reading:
+        warehouse = replace(warehouse, head=warehouse.head.model_copy(update={"reading": None}))
     head = query.model_dump(include=set(Window.model_fields), exclude_none=True)
     head["options"] = query.model_dump(include=set(Options.model_fields), exclude_defaults=True)
     return Posting(*read_lines(body, head, warehouse, with_charset(query, request), service.settings))

@@ -8,11 +8,11 @@ from anyio import to_thread
 from fastapi import Request
 
 from app.errors import TooLargeError, UnsupportedError
-from app.schemas.tables import TableOptions
+from app.schemas.tables import GridOptions
 from app.service import Service
 
 Result = TypeVar("Result")
-Options = TypeVar("Options", bound=TableOptions)
+Options = TypeVar("Options", bound=GridOptions)
 LARGE_BYTES = 1 << 20
 
 

@@ -59,7 +59,7 @@ class Catalogue:
         elif (found := self.find_bin(line.bin)).place is None:
             self._misses[line.bin] += 1
             if self._misses[line.bin] <= MOST_FAULTS_A_BIN and not self._can_set_aside(line.bin):
-                yield ("bin",), f"is {quote(line.bin)}, {found.complaint or self._unknown(line.bin)}"
+                yield ("bin",), f"is {quote(line.bin)}, {self.complaint_about(line.bin)}"
             return
         elif found.location:
             line.bin, line.location = found.name, found.location
@@ -69,6 +69,10 @@ class Catalogue:
         if name not in self._found:
             self._found[name] = self._look_up(name)
         return self._found[name]
+
+    def complaint_about(self, name: str) -> str:
+        """Say why the name has no place, in words that follow it."""
+        return self.find_bin(name).complaint or self._unknown(name)
 
     def needing_their_list(self) -> dict[str, Location]:
         """Return the bins that were used, and that the pattern or the paper's code would put elsewhere."""

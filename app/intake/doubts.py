@@ -1,7 +1,7 @@
 """Warnings for a window that is valid, and may still not be what was meant."""
 
 import unicodedata
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from app.intake.faults import Faults
 from app.quoting import quote
@@ -22,6 +22,7 @@ def warn_of_old_due_times(window: Window, faults: Faults) -> None:
             f"{len(past):,} of {len(due):,} due times are past, from {due[first].isoformat()} on "
             f"({faults.where(('orders', first, 'due_at'))}). The window starts now, so they are late. "
             "To plan old orders, give the time of their shift as starts_at.",
+            f"starts_at={(due[first] - timedelta(seconds=1)).replace(hour=0, minute=0, second=0).isoformat()}",
         )
 
 

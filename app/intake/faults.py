@@ -68,8 +68,8 @@ class Faults:
         yield
         self._subject = ""
 
-    def warn(self, code: str, detail: str) -> None:
-        self.warnings.append(Caution(code=code, detail=detail))
+    def warn(self, code: str, detail: str, *remedies: str) -> None:
+        self.warnings.append(Caution(code=code, detail=detail, remedies=list(remedies)))
 
     def where(self, path: Path) -> str:
         return self.locate(path).words

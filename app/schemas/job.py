@@ -64,6 +64,14 @@ class Job(BaseModel):
     error: JobError | None = Field(description="Null unless the job has failed.")
 
 
+class Remedy(BaseModel):
+    """A query parameter that settles a warning."""
+
+    warning: int = Field(description="The warning's index in `warnings`.")
+    parameter: str = Field(description="The parameter's name.")
+    value: str = Field(description="Its value.")
+
+
 class Check(BaseModel):
     """What a request would make a job of. Nothing has been stored."""
 
@@ -71,11 +79,14 @@ class Check(BaseModel):
     lines: int = Field(description="The number of their lines.")
     source: CsvSource | None = Field(description="For a window from a table: how it was read.")
     warnings: list[Caution] = Field(description="What was read, but may not be what was meant.")
+    remedies: list[Remedy] = Field(description="What the warnings offer to choose from, for a program.")
 
     @classmethod
     def of(cls, window: Window, source: CsvSource | None, warnings: Sequence[Caution]) -> Self:
         lines = sum(len(order.lines) for order in window.orders)
-        return cls(orders=len(window.orders), lines=lines, source=source, warnings=list(warnings))
+        offered = ((index, text.partition("=")) for index, warning in enumerate(warnings) for text in warning.remedies)
+        remedies = [Remedy(warning=index, parameter=name, value=value) for index, (name, _, value) in offered]
+        return cls(orders=len(window.orders), lines=lines, source=source, warnings=list(warnings), remedies=remedies)
 
 
 class JobPage(BaseModel):

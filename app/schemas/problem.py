@@ -1,6 +1,7 @@
 """Errors, as problem documents (RFC 9457), and warnings."""
 
 from pydantic import BaseModel, Field
+from pydantic.json_schema import SkipJsonSchema
 
 
 class Fault(BaseModel):
@@ -28,3 +29,5 @@ class Caution(BaseModel):
 
     code: str = Field(description="Its kind, for a program.")
     detail: str = Field(description="The column or field, and the remedy, for a person.")
+    # The parameters that `detail` offers, each as NAME=VALUE. Only a check's answer shows them.
+    remedies: SkipJsonSchema[list[str]] = Field([], exclude=True)

@@ -15,8 +15,8 @@ _SPELT_OUT = {
 }
 
 
-class TableOptions(Input):
-    """How to read a table. Each is needed only where the file itself does not decide."""
+class GridOptions(Input):
+    """Where a table's cells are, and which column is which."""
 
     model_config = ConfigDict(strict=False)
 
@@ -25,6 +25,19 @@ class TableOptions(Input):
     sheet: Text | None = Field(None, max_length=200, description="A workbook's sheet, where several could be meant.")
     hidden_rows: Literal["skip", "read"] | None = Field(None, description="Of a workbook. Default: skip, and warn.")
     header_row: int | None = Field(None, ge=1, le=10_000, description="The header's row. Those above it are titles.")
+    column: Entries = Field(
+        [], description="`FIELD:HEADER` names a field's column, and `FIELD:` says that it has none. May be repeated."
+    )
+
+    @field_validator("separator", "decimal", mode="before", check_fields=False)
+    @classmethod
+    def _spell_out(cls, value: Any, info: Any) -> Any:
+        return _SPELT_OUT[info.field_name].get(value, value) if isinstance(value, str) else value
+
+
+class TableOptions(GridOptions):
+    """How to read a table. Each is needed only where the file itself does not decide."""
+
     decimal: Literal["point", "comma"] | None = Field(None, description="The decimal mark, which settles `1,234`.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="The order that settles `03/04/2026`.")
     unit: Unit | None = Field(None, description="The unit of the columns `x` and `y`. Default: `m`.")
@@ -32,19 +45,11 @@ class TableOptions(Input):
         None, max_length=20, description="The fleet's, such as `kg`, to convert others to."
     )
     volume_unit: Text | None = Field(None, max_length=20, description="The fleet's, such as `l`, to convert others to.")
-    column: Entries = Field(
-        [], description="`FIELD:HEADER` names a field's column, and `FIELD:` says that it has none. May be repeated."
-    )
     only_rows: Entries = Field(
         [], description="`HEADER:VALUE` keeps just the rows with that value, where `*` is any text. May be repeated."
     )
     skip_rows: Entries = Field([], description="`HEADER:VALUE` drops the rows with that value. May be repeated.")
     accept: Entries = Field([], description="The `code` of a warning that is known, and not wanted. May be repeated.")
-
-    @field_validator("separator", "decimal", mode="before")
-    @classmethod
-    def _spell_out(cls, value: Any, info: Any) -> Any:
-        return _SPELT_OUT[info.field_name].get(value, value) if isinstance(value, str) else value
 
     def over(self, stored: "TableOptions | None") -> Self:
         """Fill in from the stored options what these leave out. `column` is filled in field by field."""

@@ -21,12 +21,12 @@ _HEADERS = {
 
 
 def serve_viewer(app: FastAPI, root_path: str) -> None:
-    files = {path.name: path for path in _FOLDER.iterdir() if path.suffix in _MEDIA_TYPES}
+    files = {path.relative_to(_FOLDER).as_posix(): path for path in _FOLDER.rglob("*") if path.suffix in _MEDIA_TYPES}
     page = files["index.html"].read_text(encoding="utf-8")
     if root_path:  # The page is also served with no slash after that path, where relative addresses would miss it.
         page = re.sub(r'\b(href|src)="(?!#)', rf'\1="{root_path}/', page)
 
-    @app.get("/static/viewer/{name}", include_in_schema=False)
+    @app.get("/static/viewer/{name:path}", include_in_schema=False)
     async def viewer_file(name: str) -> Response:
         if name not in files:
             raise NotFoundError("The viewer has no such file.")

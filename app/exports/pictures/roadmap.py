@@ -49,6 +49,10 @@ class RoadmapPicture:
                 return stop[0] + (x - stop[0]) * least / apart, stop[1] + (y - stop[1]) * least / apart
         return stop[0] + (-least if location.get("side") == "left" else least) * 0.8, stop[1] - least * 0.6
 
+    def pixel_of(self, place: Place) -> Pixel:
+        assert isinstance(place, MapPlace)
+        return self.canvas.pixel(*self._point_of(place))
+
     def _point_of(self, place: MapPlace) -> tuple[float, float, str | None]:
         node = self._floor.nodes.get(place.node or "")
         return (node.x, node.y, node.map_id) if node else (place.x or 0, place.y or 0, place.map_id)

@@ -67,19 +67,15 @@ def _factors(table: Table, units: list[str], kind: str, target: float, header: s
 
 
 def _doubt(table: Table, names: list[str], kind: str, header: str) -> None:
-    sizes, usual, listed = (
-        {size_of(kind, name) or name for name in names},
-        _USUAL[kind],
-        some_of(list(map(quote, names))),
-    )
+    sizes, usual = {size_of(kind, name) or name for name in names}, _USUAL[kind]
+    listed = some_of(list(map(quote, names)))
     remedy = f"Give the unit of the fleet's max_{kind} as {kind}_unit, such as {kind}_unit={usual[0]}."
     if len(sizes) > 1:
         spot = Spot(f"The column {quote(header)}", row=table.grid.header_row, parameter=f"{kind}_unit")
         table.faults.add_at(spot, f"has several units: {listed}. {remedy}")
     elif not sizes <= {size_of(kind, name) for name in usual}:
-        table.faults.warn(
-            f"{kind}_unit", f"The column {quote(header)} says {listed}, and nothing is converted. {remedy}"
-        )
+        detail = f"The column {quote(header)} says {listed}, and nothing is converted. {remedy}"
+        table.faults.warn(f"{kind}_unit", detail, *(f"{kind}_unit={name}" for name in (*usual, names[0])))
 
 
 def _check_coordinates(table: Table, options: TableOptions) -> None:

@@ -68,7 +68,8 @@ def _doubts(body: bytes) -> list[Caution]:
     word_bytes = (word[0] if word else b"") + found[0]
     read, meant = (quote(word_bytes.decode(name, "replace")) for name in ("cp1252", "mac_roman"))
     detail = f"The file is read as Windows-1252, and has {read}. If that is {meant}, give charset=mac_roman."
-    return [Caution(code="encoding", detail=f"{detail} If it is right, give charset=windows-1252.")]
+    remedies = ["charset=mac_roman", "charset=windows-1252"]
+    return [Caution(code="encoding", detail=f"{detail} If it is right, give {remedies[1]}.", remedies=remedies)]
 
 
 def _codec(charset: str) -> str:

@@ -15,6 +15,7 @@ from app.intake.tables.table import Table, TableKind, read_table
 from app.intake.tables.times import TIMES, time_reader
 from app.intake.tables.totals import totals_among_lines
 from app.intake.tables.values import SKIP_IT, Reader, cell_readers, records
+from app.intake.tables.waves import warn_of_several_waves
 from app.intake.window import check_window_with
 from app.quoting import quote, some_of
 from app.schemas.problem import Caution
@@ -45,6 +46,7 @@ def read_lines(
     _drop_totals(table, identities, fill_down=bool(options.fill_down))
     settled = apply_filters(table, options, options.skip_orders)
     warn_of_ignored_columns(table, settled, has_load_limit=bool(fleet and (fleet.max_weight or fleet.max_volume)))
+    warn_of_several_waves(table, settled)
 
     factors = conversion_factors(table, options, fleet)
     zone = ZoneInfo(warehouse.head.timezone) if warehouse.head.timezone else None

@@ -35,6 +35,7 @@ def priority_reader(table: Table, listed: str | None, as_number: Reader) -> Read
             f"In the column {quote(header)}, {printable(in_order[-1])} is read as the most urgent, and "
             f"{printable(in_order[0])} as the least. If it is the other way round, give {example}. "
             "To confirm it, list them from the highest.",
+            *(f"priorities={','.join(listing)}" for listing in (in_order, in_order[::-1])),
         )
     return as_number
 

@@ -21,5 +21,6 @@ class Sheet:
     encoding: str
     separator: str = ""
     name: str | None = None
+    all_names: list[str] = field(default_factory=list)  # of the workbook's visible sheets
     merged_columns: dict[int, int] = field(default_factory=dict)  # the first row at which each has a merged cell
     warnings: list[Caution] = field(default_factory=list)

@@ -95,26 +95,32 @@ class Table:
         return [warning for warning in self.sheet.warnings + self.faults.warnings if warning.code not in options.accept]
 
 
-def read_table(body: bytes, kind: TableKind, options: TableOptions, settings: Settings) -> Table:
-    """Faults in the columns are not raised yet, so that `Table.require` can add to them."""
+def read_table(
+    body: bytes, kind: TableKind, options: TableOptions, settings: Settings, *, to_show: bool = False
+) -> Table:
+    """Faults in the columns are not raised yet, so that `Table.require` can add some. `to_show` keeps all columns."""
     named = named_columns(options, kind.columns)
     finder = HeaderFinder(kind.columns, named, kind.needs)
-    sheet = workbook_sheet(body, finder, options, settings) if is_workbook(body) else text_sheet(body, finder, options)
+    if is_workbook(body):
+        sheet = workbook_sheet(body, finder, options, settings, takes_any=to_show)
+    else:
+        sheet = text_sheet(body, finder, options)
     mentioned = [*named.values(), *getattr(options, "keep", ())]
     for entry in (*options.only_rows, *options.skip_rows, *getattr(options, "skip_orders", ())):
         mentioned += [entry[:end] for end, char in enumerate(entry) if char == ":"]
     folded = set(map(fold, mentioned))
 
     def may_matter(header: str) -> bool:
-        return (
-            fold(header) in folded or is_telling(header) or any(column.find([bare(header)]) for column in kind.columns)
-        )
+        is_named = to_show or fold(header) in folded
+        return is_named or is_telling(header) or any(column.find([bare(header)]) for column in kind.columns)
 
     grid, faults = read_grid(sheet, finder, may_matter, (kind.limit, getattr(settings, kind.limit))), Faults(settings)
     _drop_repeated_headers(grid, finder)
     table = Table(sheet, grid, {}, named, faults, {})
     _take_second_line_of_header(table, finder)
     table.places = match_columns(grid, kind.columns, named, faults)
+    if to_show:
+        return table
     if options.header_row is None:
         finder.check_titles(sheet.titles, grid.header_row, table.places)
     if row := sheet.merged_columns.get(table.places.get("quantity", -1)):

@@ -26,8 +26,15 @@ ACTION = re.compile(
 SITE = re.compile(
     r"(from|source|ship|shipfrom)?(warehouse|whse?|wh|site|plant|facility|dc|branch|werks?|lager|lagernummer|lgnum|仓库)(id|no|code|name|number)?"
 )
+WAVE = re.compile(r"(pick|picking)?(wave|welle|波次)(id|no|nr|number|code|name)?|(shift|schicht)(id|no|name)?")
+DAY = re.compile(
+    r"(?!.*(expir|bestbefore|useby|mhd|haltbar|birth|manufact|production|update|modified|cancel|lot))"
+    r"(.*(date|datum|day|time|created|placed|released|ordered|picked|shipped|日期|时间).*|when|tag)"
+)
 
 _ALL = (
+    WAVE,
+    DAY,
     WEIGHT_UNIT,
     VOLUME_UNIT,
     QUANTITY_UNIT,

@@ -41,6 +41,7 @@ def time_reader(table: Table, field: str, options: LineOptions, zone: ZoneInfo |
             "midnight",
             f"Every time in the column {quote(header)} is 00:00, and is read as the start of its day. "
             "If just the day is meant, give midnight=end_of_day; and else midnight=start_of_day.",
+            *("midnight=end_of_day", "midnight=start_of_day"),
         )
     return read
 

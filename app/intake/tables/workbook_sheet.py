@@ -33,10 +33,14 @@ def is_workbook(body: bytes) -> bool:
     return body.startswith((_ZIP, _OLE))
 
 
-def workbook_sheet(body: bytes, finder: HeaderFinder, options: TableOptions, settings: Settings) -> Sheet:
+def workbook_sheet(
+    body: bytes, finder: HeaderFinder, options: TableOptions, settings: Settings, *, takes_any: bool
+) -> Sheet:
+    """With `takes_any`, the likeliest of several sheets that could be meant is read."""
     workbook = _open(body, settings)
-    found, header_row = _choose(workbook["sheets"], finder, options)
-    sheet = Sheet(iter(()), [], "workbook", name=found["name"])
+    found, header_row = _choose(workbook["sheets"], finder, options, takes_any)
+    visible = [sheet["name"] for sheet in workbook["sheets"] if sheet["is_visible"]]
+    sheet = Sheet(iter(()), [], "workbook", name=found["name"], all_names=visible)
     rows = found["rows"]
     for (first, column), (last, _) in found["merged"]:
         if header_row <= first < last and first < len(rows) and column < len(rows[first]):
@@ -46,7 +50,11 @@ def workbook_sheet(body: bytes, finder: HeaderFinder, options: TableOptions, set
     hidden = {row for row in found["hidden"] if header_row < row <= len(rows) and any(rows[row - 1])}
     if hidden and options.hidden_rows is None:
         detail = f"The sheet's hidden rows are skipped: {some_of(list(map(str, sorted(hidden))))}."
-        sheet.warnings.append(Caution(code="hidden_rows", detail=f"{detail} Settle it with hidden_rows=skip or read."))
+        detail, remedies = (
+            f"{detail} Settle it with hidden_rows=skip or read.",
+            ["hidden_rows=skip", "hidden_rows=read"],
+        )
+        sheet.warnings.append(Caution(code="hidden_rows", detail=detail, remedies=remedies))
     if not workbook["is_xlsx"]:
         detail = "In this kind of workbook, hidden rows are read too, and number formats such as 007 are not seen."
         sheet.warnings.append(Caution(code="old_workbook", detail=f"{detail} To have them seen, save it as .xlsx."))
@@ -67,7 +75,7 @@ def _number(text: str, value: float) -> Number:
     return number
 
 
-def _choose(sheets: list[Json], finder: HeaderFinder, options: TableOptions) -> tuple[Json, int]:
+def _choose(sheets: list[Json], finder: HeaderFinder, options: TableOptions, takes_any: bool) -> tuple[Json, int]:
     """Return the sheet and its header's row. Several could be meant unless just one has what the table needs."""
     names = some_of([quote(sheet["name"]) for sheet in sheets])
     if options.sheet:
@@ -80,10 +88,11 @@ def _choose(sheets: list[Json], finder: HeaderFinder, options: TableOptions) -> 
     if not headed:
         refuse_no_header()
     likely = [(sheet, header) for sheet, header in headed if finder.has_what_is_needed(header[1])] or headed
-    if len(likely) > 1:
+    if len(likely) > 1 and not takes_any:
         names = some_of([quote(sheet["name"]) for sheet, _ in likely])
         refuse(f"The sheets {names} could each be meant. Name one with sheet=NAME.", parameter="sheet")
-    return likely[0][0], likely[0][1][0]
+    sheet, (header_row, _) = max(likely, key=lambda found: finder.fields_in(found[1][1]))
+    return sheet, header_row
 
 
 def _header_of(sheet: Json, finder: HeaderFinder, given_row: int | None) -> Row | None:

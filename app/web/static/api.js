@@ -42,6 +42,23 @@ export const json = async (path, options) => (await request(path, options)).json
 
 export const send = (method, path, body, type) => json(path, { method, body, headers: { "Content-Type": type } });
 
+export const sendJson = (method, path, value) => send(method, path, JSON.stringify(value), "application/json");
+
+/** A list gives a repeated parameter, and an empty value gives none. */
+export const query = (values) =>
+  new URLSearchParams(Object.entries(values).flatMap(([name, value]) => [value].flat().filter((one) => one != null && one !== "").map((one) => [name, one])));
+
+export const sendTable = (method, path, file, options) => send(method, `${path}?${query(options)}`, file, "text/csv");
+
+export const warehousePath = (id) => `warehouses/${encodeURIComponent(id)}`;
+
+/** Return the job once it has succeeded, or throw. */
+export async function ended(job, signal) {
+  while (["queued", "running"].includes(job.status)) job = await json(`jobs/${job.id}?wait=20`, { signal });
+  if (job.status !== "succeeded") throw new Error(job.error?.detail ?? "The job was cancelled.");
+  return job;
+}
+
 /** A plain link could not carry the key. */
 export async function download(path, name) {
   const link = document.createElement("a");

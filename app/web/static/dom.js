@@ -34,13 +34,41 @@ export function table(headers, items, toCells, whole = false) {
   return el("div", { class: "rows", tabindex: 0 }, el("table", {}, head, body), more);
 }
 
-/** Show a problem document, or any other error. */
-export function problemBox(error, title) {
-  const faults = error.errors ?? [];
-  const byRow = faults.some((fault) => fault.row);
-  return el("section", { class: "card problem", role: "alert" },
-    el("h2", {}, title),
-    el("p", {}, faults.length ? error.message.replace(/ The first:.*/s, "") : error.message),
-    faults.length > 0 && table(byRow ? ["Row", "What to change"] : ["What to change"], faults,
-      (fault) => (byRow ? [fault.row ?? "", fault.detail] : [fault.detail])));
+export const field = (text, control, hint) => el("label", {}, el("span", {}, text), control, hint && el("small", {}, hint));
+
+export const tick = (text, attributes) => el("label", { class: "tick" }, el("input", { type: "checkbox", ...attributes }), text);
+
+export const button = (text, onclick, attributes = {}) => el("button", { type: "button", onclick, ...attributes }, text);
+
+/** As `replaceChildren`, with lists flattened and `false` left out. */
+export const refill = (element, ...children) => element.replaceChildren(...fill(document.createDocumentFragment(), {}, children).childNodes);
+
+/** A section whose content is made when it is first opened. */
+export function folded(title, make, attributes = {}) {
+  const element = el("details", { class: "card", ...attributes }, el("summary", {}, title));
+  element.addEventListener("toggle", () => element.append(make()), { once: true });
+  return element;
+}
+
+/** Resolve to whether the person agrees. */
+export function ask(title, body, yes) {
+  const dialog = el("dialog", { "aria-label": title },
+    el("form", { method: "dialog" }, el("h2", {}, title), body,
+      el("div", { class: "actions" }, el("button", { value: "" }, "Go back"), el("button", { value: "yes", class: "primary" }, yes))));
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => {
+    dialog.remove();
+    resolve(dialog.returnValue === "yes");
+  }));
+}
+
+/** Return a function that runs `work` a moment after its last call. `work` can ask whether a later call has come. */
+export function latest(work, ms = 200) {
+  let [timer, calls] = [null, 0];
+  return () => {
+    const mine = ++calls;
+    clearTimeout(timer);
+    timer = setTimeout(() => work(() => mine !== calls), ms);
+  };
 }

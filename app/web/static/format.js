@@ -4,14 +4,6 @@ export const metres = (value) => `${number(value)} m`;
 
 export const count = (value, noun, plural = `${noun}s`) => `${number(value)} ${value === 1 ? noun : plural}`;
 
-const two = (value) => String(value).padStart(2, "0");
-
-/** Seconds from the window's start, as 1:02:03. */
-export function elapsed(seconds) {
-  const whole = Math.round(seconds);
-  return `${Math.floor(whole / 3600)}:${two(Math.floor(whole / 60) % 60)}:${two(whole % 60)}`;
-}
-
 export function duration(seconds) {
   const whole = Math.ceil(seconds);
   if (whole < 60) return `${whole} s`;
@@ -22,3 +14,20 @@ export function duration(seconds) {
 export const moment = (iso) => new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 export const jobName = (job) => job.window_id || `Job ${job.id.slice(0, 8)}`;
+
+export const distance = (value) => (Math.abs(value) >= 100_000 ? `${number(value / 1000)} km` : metres(value));
+
+export const hours = (seconds) => (Math.abs(seconds) < 3600 ? `${number(seconds / 60, Math.abs(seconds) < 600 ? 1 : 0)} min` : `${number(seconds / 3600, 1)} h`);
+
+/** A plan's time of day, on the warehouse's own clock. */
+export const timeOfDay = (iso, withSeconds = true) => iso.slice(11, withSeconds ? 19 : 16);
+
+export const dayAndTime = (iso) => `${iso.slice(0, 10)} at ${timeOfDay(iso, false)}`;
+
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+/** Return a function from a plan's seconds to its time of day. The offset is that of the last batch to start by then. */
+export const clockOf = (plan) => (seconds, withSeconds = true) => {
+  const { start_at: at = plan.starts_at, start_s: second = 0 } = plan.batches.findLast((batch) => batch.start_s <= seconds) ?? {};
+  return timeOfDay(new Date(Date.parse(`${at.slice(0, 23)}Z`) + 1000 * (seconds - second)).toISOString(), withSeconds);
+};

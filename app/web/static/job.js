@@ -1,10 +1,11 @@
 // One job: its progress while it runs, and then its plan.
 
-import { json, pause } from "./api.js";
-import { el, problemBox, shape } from "./dom.js";
+import { json, pause, request } from "./api.js";
+import { ask, button, el, shape } from "./dom.js";
 import { count, jobName, metres, moment } from "./format.js";
 import { badge, refreshJobs } from "./job-list.js";
-import { planView } from "./plan.js";
+import { problemBox } from "./messages.js";
+import { planView } from "./plan/plan.js";
 
 const STAGES = { baseline: "Measuring the baseline", cwdp: "Forming batches", refine: "Searching for shorter plans" };
 const isUnfinished = (job) => ["queued", "running"].includes(job.status);
@@ -14,7 +15,14 @@ function heading(job) {
     el("h1", {}, jobName(job)),
     badge(job.status),
     el("span", { class: "faint" }, `${count(job.orders, "order")}, posted ${moment(job.created_at)}`),
-    job.parent_id && el("a", { href: `#/jobs/${job.parent_id}` }, "The plan before this one"));
+    job.parent_id && el("a", { href: `#/jobs/${job.parent_id}` }, "The plan before this one"),
+    button("Delete", (event) => remove(job).catch((error) => event.target.parentNode.after(problemBox(error, "It was not deleted"))), { class: "link last" }));
+}
+
+async function remove(job) {
+  if (!(await ask(`Delete ${jobName(job)}?`, el("p", {}, "Its orders and its plan go for good."), "Delete it"))) return;
+  await request(`jobs/${job.id}`, { method: "DELETE" });
+  location.hash = "#/";
 }
 
 export async function showJob(id, show, signal) {
@@ -45,7 +53,7 @@ async function followProgress(job, show, signal) {
   let points = [];
   while (isUnfinished(job)) {
     const { progress } = job;
-    const words = progress ? (STAGES[progress.stage] ?? "Routing the batches") : "Waiting for a worker";
+    const words = progress ? (STAGES[progress.stage] ?? "Routing the batches") : job.status === "queued" ? "Waiting for a worker" : "Preparing the floor";
     if (stage.textContent !== words) stage.textContent = words;
     if (top.querySelector(".badge")?.textContent !== job.status) top.replaceChildren(heading(job));
     if (progress) {

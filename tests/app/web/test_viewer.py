@@ -2,60 +2,23 @@
 
 import json
 import re
-import shutil
-from contextlib import contextmanager
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from testkit.offline import at
 from testkit.programs import nginx
 from testkit.site import Site
+from tests.support.browser import drop, visit
 from tests.support.floors import at_node, roadmap_of
 from tests.support.windows import line, random_window, window_of
-
-GUIDE = Path(__file__).parents[3] / "examples" / "guide"
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path or pytest.skip("there is no Chromium on PATH"))
-
-
-@contextmanager
-def visit(browser, server, address="/", refusal=None, **device):
-    """Chromium logs every 4xx answer itself, so a test names the one that it provokes."""
-    with browser.new_context(**device) as context:
-        page, trouble = context.new_page(), []
-        page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(str(error)))
-        page.on("dialog", lambda dialog: (trouble.append("a script ran"), dialog.dismiss()))
-        page.on(
-            "request",
-            lambda request: request.url.removeprefix("blob:").startswith(server.url) or trouble.append(request.url),
-        )
-        page.goto(server.url + address)
-        yield page
-        assert [text for text in trouble if f"responded with a status of {refusal}" not in text] == []
-
-
-def drop(page, name, text):
-    files = page.evaluate_handle(
-        "([name, text]) => { const t = new DataTransfer(); t.items.add(new File([text], name)); return t; }",
-        [name, text],
-    )
-    page.dispatch_event(".drop", "drop", {"dataTransfer": files})
 
 
 def test_the_example_runs_with_one_click_and_can_be_explored_by_keyboard(browser, server):
     with visit(browser, server) as page:
         page.get_by_role("button", name="Run the example").press("Enter")
-        expect(page.locator(".headline .figure")).to_have_text(re.compile(r"\d\d(\.\d)? %"))
+        expect(page.locator(".headline .figure")).to_have_text(re.compile(r"[\d,]+ m and \d+ min saved"))
         expect(page.locator(".names div")).to_have_count(4)
         expect(page.locator(".bar.is-late").first).to_be_visible()
         expect(page.get_by_role("row", name="SO-1058")).to_contain_text("fits no AGV")
@@ -65,7 +28,7 @@ def test_the_example_runs_with_one_click_and_can_be_explored_by_keyboard(browser
         page.get_by_label("Find an order").fill("so-1042")
         expect(page.locator(".picks mark").first).to_have_text("SO-1042")
         with page.expect_download() as saved:
-            page.get_by_role("button", name="All picks").click()
+            page.get_by_role("button", name="All picks (CSV)").click()
         assert "SO-1042" in saved.value.path().read_text(encoding="utf-8-sig")
         page.get_by_role("button", name="Play").press("Space")
         expect(page.locator("output")).not_to_have_text(page.locator("output").inner_text())
@@ -106,35 +69,49 @@ def test_the_slider_puts_the_agv_where_the_plan_has_it(browser, server, window, 
             assert list(found)[:2] == pytest.approx([x + place[0] * scale, y - place[1] * scale])
 
 
-def test_a_csv_is_planned_on_a_tablet_after_its_warehouse_is_stored(browser, server):
-    with visit(browser, server, viewport={"width": 768, "height": 1024}, has_touch=True) as page:
-        page.get_by_text("Store a warehouse").tap()
-        page.get_by_label("Name", exact=True).fill("tablet")
-        for label, name in (
-            ("Layout and fleet", "warehouse.json"),
-            ("Bins, in CSV", "bins.csv"),
-            ("Items, in CSV", "items.csv"),
-        ):
-            page.get_by_label(label).set_input_files(GUIDE / name)
-        page.get_by_role("button", name="Store").tap()
-        expect(page.get_by_text("Stored tablet, with 120 bins and 120 items.")).to_be_visible()
-        page.set_input_files("#file", GUIDE / "lines.csv")
-        expect(page.get_by_text("Saved on today's batches")).to_be_visible()
-        expect(page.locator(".source")).to_contain_text("Qty as quantity")
-        page.locator(".bar").last.tap()
-        expect(page.locator(".bar").last).to_have_class(re.compile("chosen"))
-        assert page.evaluate("document.documentElement.scrollWidth") == 768
-
-
-def test_a_bad_file_shows_its_faults_with_their_rows(browser, server):
-    server.http.put("/warehouses/bad", json={"fleet": {"max_totes": 2}}).raise_for_status()
+def test_a_bad_window_shows_its_faults_as_the_api_words_them(browser, server):
     with visit(browser, server, refusal=422) as page:
-        page.get_by_label("Warehouse, for CSV").select_option("bad")
-        drop(page, "bad.csv", "order;qty;bin\n1;1;<b>x</b>\n\n2;1,234;1-1-1-1-1")
-        expect(page.get_by_role("alert").locator("td:first-child")).to_have_text(["2", "4"])
-        expect(page.get_by_role("alert")).to_contain_text("<b>x</b>")
         drop(page, "bad.json", json.dumps(window_of([line(aisle=11)])))
         expect(page.get_by_role("alert")).to_contain_text("orders[0].lines[0].location.aisle")
+
+
+def test_a_plan_is_explained_varied_printed_and_deleted_on_a_phone(browser, server):
+    window = random_window(12, time_limit_s=0.2) | {"window_id": "phone", "starts_at": at(0)}
+    window["fleet"] = {"agvs": 2, "max_totes": 4}
+    for number, order in enumerate(window["orders"]):
+        order["current_batch"] = f"list {number % 6}"
+        order["lines"][0] |= {"sku": f"item-{number}", "extra": {"Lot": f"lot-{number}"}}
+    job_id = server.post(window)
+    plan = server.plan(job_id)
+    phone = {"viewport": {"width": 375, "height": 740}, "has_touch": True, "color_scheme": "dark"}
+    with visit(browser, server, f"/#/jobs/{job_id}", **phone) as page:
+        saved_m = plan["current"]["distance_m"] - plan["summary"]["distance_m"]
+        expect(page.locator(".headline")).to_contain_text(re.compile(rf"^{saved_m:,.0f} m and .* today's batches"))
+        expect(page.locator(".setting")).to_contain_text("2 AGVs with up to 4 totes")
+        page.get_by_label("Find an order, item or bin").fill("ITEM-7")
+        expect(page.locator(".picks tr:has(mark)")).to_contain_text("lot-7")
+
+        page.get_by_text("See why").tap()
+        today = f"Today: 6 trips, {plan['current']['distance_m']:,.0f} m"
+        expect(page.locator("figcaption").first).to_have_text(today)
+        page.get_by_label("Show").select_option("routes")
+        expect(page.locator("polyline.route.after")).to_have_count(1)
+
+        page.get_by_text("What if").tap()
+        page.get_by_label("Numbers of AGVs").fill("1, 3")
+        page.get_by_label("Numbers of totes").fill("2")
+        page.get_by_role("button", name="Run them").tap()
+        expect(page.locator("details tbody tr td:first-child")).to_have_text(["1 AGV, 2 totes", "3 AGVs, 2 totes"])
+        assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+        page.evaluate("window.print = () => {}")
+        for name, pages in (("Print all pick lists", len(plan["batches"])), ("Print a summary", 1)):
+            page.get_by_role("button", name=name).tap()
+            assert len(re.findall(rb"/Type /Page\b", page.pdf())) == pages
+        page.get_by_role("button", name="Delete").tap()
+        page.get_by_role("button", name="Delete it").tap()
+        expect(page.get_by_text("Plan a window of orders")).to_be_visible()
+    assert server.http.get(f"/jobs/{job_id}").status_code == 404
 
 
 def test_a_running_job_shows_a_falling_curve_and_can_be_stopped(browser, server):

@@ -84,6 +84,8 @@ BOTH = [("A1", "PEN", 2), ("A2", "INK", 1)]
 CLEAN = {
     "a source that holds ids": "Source,Item No,Qty\nA1,PEN,2\nA2,INK,1",
     "ordered beside picked": "Order,SKU,Picked Qty,Ordered\nA1,PEN,0,2\nA2,INK,0,1",
+    "one day, and lots that expire": "Order,SKU,Qty,Created,Expiry Date\nA1,PEN,2,1.3.2026 08:00,1.1.2030\n"
+    "A2,INK,1,1.3.2026 09:00,1.1.2031",
     "one site": "Order,SKU,Qty,Warehouse\nA1,PEN,2,East\nA2,INK,1,east",
     "nothing cancelled": "Order,SKU,Qty,Cancelled\nA1,PEN,2,no\nA2,INK,1,",
     "a printed list": "-----\n| Order | SKU | Qty |\n|-----|\n| A1    | PEN |   2 |\n| A2    | INK |   1 |\n-----",
@@ -135,6 +137,18 @@ DOUBTFUL = {
         True,
         "only_rows=Plant:East",
         "only_rows=Plant:East",
+    ),
+    "several days": (
+        "Order,SKU,Qty,Order Date\nA1,PEN,2,2026/3/1 08:00\nA2,INK,1,2026/3/1 9:30\nB1,INK,1,2026/3/12 08:00",
+        True,
+        "only_rows=Order Date:2026/3/1 *",
+        "only_rows=Order Date:2026/3/1 *",
+    ),
+    "several waves": (
+        "Order,SKU,Qty,Wave\nA1,PEN,2,7\nA2,INK,1,7\nB1,INK,1,8",
+        True,
+        "2 days or waves",
+        "only_rows=Wave:7",
     ),
     "postage": ("Order,SKU,Qty\nA1,PEN,2\nA1,POSTAGE,1\nA2,INK,1", False, "skip_rows", "skip_rows=SKU:post*"),
     "two exports joined": (

@@ -1,9 +1,8 @@
 // The slider, and the button that runs it.
 
-import { choice, el } from "./dom.js";
-import { elapsed } from "./format.js";
+import { choice, el } from "../dom.js";
 
-export function player(endSeconds, signal, onTime) {
+export function player(endSeconds, timeOfDay, signal, onTime) {
   let [time, frame] = [0, null];
   const clock = el("output", { "aria-live": "off" });
   const button = el("button", { class: "primary", onclick: () => (frame ? halt() : play()) }, "Play");
@@ -14,7 +13,7 @@ export function player(endSeconds, signal, onTime) {
   function seek(seconds, playing = false) {
     time = Math.min(seconds, endSeconds);
     slider.value = Math.ceil(time);
-    clock.textContent = elapsed(time);
+    clock.textContent = timeOfDay(time);
     slider.setAttribute("aria-valuetext", clock.textContent);
     onTime(time, playing);
   }

@@ -1,7 +1,8 @@
 // The service's own picture of the chosen route, with every AGV drawn on top where it is at the chosen time.
 
-import { request } from "./api.js";
-import { el, shape } from "./dom.js";
+import { request } from "../api.js";
+import { el, shape } from "../dom.js";
+import { readPicture } from "../picture.js";
 import { fleetSpeed, lastStarted, positionIn } from "./motion.js";
 
 export function floorView(job, plan, rows, signal, report) {
@@ -26,7 +27,7 @@ export function floorView(job, plan, rows, signal, report) {
       for (let shown; shown !== wanted;) {
         shown = wanted;
         const text = await (await request(`jobs/${job.id}/batches/${shown.id}/route.svg`, { signal })).text();
-        draw(new DOMParser().parseFromString(text, "image/svg+xml").documentElement, shown);
+        draw(readPicture(text), shown);
       }
     } catch (error) {
       report(error);
@@ -35,14 +36,13 @@ export function floorView(job, plan, rows, signal, report) {
   }
 
   function draw(picture, batch) {
-    frame = { scale: Number(picture.dataset.scale), origin: picture.dataset.origin.split(" ").map(Number) };
-    frame.shifts = new Map(JSON.parse(picture.dataset.shifts ?? "[]"));
-    frame.markerScale = Math.max(1, picture.viewBox.baseVal.width / 1000, picture.viewBox.baseVal.height / 700);
+    const { svg } = picture;
+    frame = { ...picture, markerScale: Math.max(1, svg.viewBox.baseVal.width / 1000, svg.viewBox.baseVal.height / 700) };
     for (const [agv, marker] of markers) marker.classList.toggle("chosen", agv === batch.agv);
     layer.append(markers.get(batch.agv));
-    picture.append(layer);
-    canvas.replaceChildren(picture);
-    canvas.style.setProperty("--full-width", `${picture.getAttribute("width")}px`);
+    svg.append(layer);
+    canvas.replaceChildren(svg);
+    canvas.style.setProperty("--full-width", `${svg.getAttribute("width")}px`);
     setTime(time);
   }
 
@@ -53,11 +53,11 @@ export function floorView(job, plan, rows, signal, report) {
       const point = batch && seconds < batch.end_s && positionIn(batch, seconds, speed, frame.shifts);
       const marker = markers.get(agv);
       marker.classList.toggle("parked", !point);
-      if (!point) continue;
-      const [x, y] = [frame.origin[0] + point.x * frame.scale, frame.origin[1] - point.y * frame.scale];
-      marker.setAttribute("transform", `translate(${x} ${y}) scale(${frame.markerScale})`);
+      if (point) marker.setAttribute("transform", `translate(${frame.pixel(point).join(" ")}) scale(${frame.markerScale})`);
     }
   }
 
-  return { element: el("section", { class: "card floor" }, canvas, zoom), show, setTime };
+  const legend = el("p", { class: "faint legend" },
+    el("span", { class: "key chosen" }), "This batch's AGV", el("span", { class: "key" }), "Other AGVs, at the slider's time", el("span", { class: "stop" }, 1), "A stop");
+  return { element: el("section", { class: "card floor" }, canvas, zoom, legend), show, setTime };
 }

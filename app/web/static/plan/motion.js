@@ -2,6 +2,9 @@
 
 const metresTo = (point, before) => point.length_m ?? Math.hypot(point.x - before.x, point.y - before.y);
 
+/** Maps that lie over each other are drawn side by side. */
+export const shifted = ({ x, y, map_id = null }, shifts) => ({ x: x + (shifts.get(map_id) ?? 0), y });
+
 /** The speed on the legs that have no limit of their own. */
 export function fleetSpeed({ summary, batches }) {
   let [metres, seconds] = [summary.distance_m, summary.travel_time_s];
@@ -29,7 +32,7 @@ export function lastStarted(entries, seconds) {
 /** Return x and y as they are drawn, or null while the AGV stands at the depot. `shifts` moves each map to the right. */
 export function positionIn(batch, seconds, speed, shifts) {
   const { path, picks, unload_index: unloadAt = path.length - 1, unloaded_s: unloaded = batch.end_s } = batch;
-  const drawn = ({ x, y, map_id = null }) => ({ x: x + (shifts.get(map_id) ?? 0), y });
+  const drawn = (point) => shifted(point, shifts);
   const last = lastStarted(picks, seconds);
 
   /** Drive for that long from one point of the path towards another, which may lie before it. */

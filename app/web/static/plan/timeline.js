@@ -1,11 +1,11 @@
 // A row of batches for each AGV. A late one is marked by its colour, by stripes and by a triangle.
 
-import { el, shape } from "./dom.js";
-import { count, elapsed } from "./format.js";
+import { el, shape } from "../dom.js";
+import { clockOf, count } from "../format.js";
 
 const ROW = 30;
 const TICK_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14_400, 43_200];
-const MOST_TICKS = 8;
+const MOST_TICKS = innerWidth < 600 ? 3 : 8;
 const unloaded = (batch) => batch.unloaded_s ?? batch.end_s;
 
 export function timelineView(plan, rows, lateness, choose, step) {
@@ -22,7 +22,7 @@ export function timelineView(plan, rows, lateness, choose, step) {
     const group = shape("g", { class: `bar${late.length ? " is-late" : ""}${seconds / end < 0.004 ? " thin" : ""}`, onclick: () => choose(batch) },
       shape("title", {}, `Batch ${batch.id}: ${count(batch.order_ids.length, "order")}`, late.length > 0 && `. Late: ${late.join(", ")}`),
       shape("rect", { ...box, rx: 3 }),
-      seconds / end > 0.035 && shape("text", { x: share(batch.start_s + seconds / 2), y: box.y + 15 }, batch.id),
+      (seconds / end) * Math.min(innerWidth, 1200) > 42 && shape("text", { x: share(batch.start_s + seconds / 2), y: box.y + 15 }, batch.id),
       late.length > 0 && shape("text", { class: "flag", x: share(batch.start_s + seconds / 2), y: box.y + 1 }, "▼"));
     bars.set(batch, group);
     return group;
@@ -37,9 +37,10 @@ export function timelineView(plan, rows, lateness, choose, step) {
 
   const tickStep = TICK_STEPS.find((seconds) => end / seconds <= MOST_TICKS) ?? 86_400 * Math.ceil(end / 86_400 / MOST_TICKS);
   const ticks = Array.from({ length: Math.floor(end / tickStep) + 1 }, (_, index) => index * tickStep);
+  const clock = clockOf(plan);
   const playhead = el("div", { class: "playhead" });
   const stripes = shape("pattern", { id: "stripes", width: 7, height: 7, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" },
-    shape("rect", { width: 7, height: 7, fill: "#fbe3cf" }), shape("rect", { width: 2.5, height: 7, fill: "#f0a66c" }));
+    shape("rect", { width: 7, height: 7, class: "stripe-ground" }), shape("rect", { width: 2.5, height: 7, class: "stripe" }));
   const element = el("div", {},
     el("div", { class: "timeline", tabindex: 0, role: "group", "aria-label": "Batches by AGV. The left and right arrows choose one.", onkeydown },
       el("div", { class: "names" }, rows.map(([agv]) => el("div", {}, `AGV ${agv}`))),
@@ -49,7 +50,7 @@ export function timelineView(plan, rows, lateness, choose, step) {
           rows.map(([, batches], row) => batches.map((batch) => bar(batch, row)))),
         playhead)),
     el("div", { class: "scale" }, shape("svg", { height: 18, "aria-hidden": "true" },
-      ticks.map((seconds) => shape("text", { x: share(seconds), y: 13 }, elapsed(seconds))))),
+      ticks.map((seconds) => shape("text", { x: share(seconds), y: 13 }, clock(seconds, tickStep < 60))))),
     lateness.size > 0 && el("p", { class: "faint legend" }, el("span", { class: "late" }, "▼"), " A striped batch holds a late order."));
 
   let selected;
