@@ -8,7 +8,20 @@ from pathlib import Path
 import solver
 from benchmarks.harness import Config
 
-SUITES = ("public", "large", "floors", "paper", "shapes", "routers", "ablation", "faults", "load", "intake", "shift")
+SUITES = (
+    "public",
+    "large",
+    "floors",
+    "paper",
+    "shapes",
+    "routers",
+    "ablation",
+    "faults",
+    "load",
+    "intake",
+    "shift",
+    "live",
+)
 DOCS = Path(__file__).parents[1] / "docs"
 
 

@@ -36,6 +36,7 @@ def _solve_samples(layout: Layout) -> None:
     for count in (6, 20):
         for due_s in (None, 1):
             _solve(layout, count, due_s)
+    _solve(layout, 9, 1)
 
 
 def _solve(layout: Layout, count: int, due_s: float | None) -> None:

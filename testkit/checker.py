@@ -11,7 +11,7 @@ from testkit.floor import floor_of, given
 
 CLOSE = 2e-3
 FLEET = {"agvs": 1, "speed_m_s": 1, "line_time_s": 3, "unit_time_s": 0, "setup_time_s": 0, "unload_time_s": 0}
-FLEET |= {"drives_back": True}
+FLEET |= {"drives_back": True, "stop_time_s": 0, "level_times_s": (), "breaks": ()}
 
 
 def assert_close(found, expected, what, tolerance=CLOSE):
@@ -63,6 +63,7 @@ def check_plan(window, plan):
         travel_s += _check_drive(batch, floor, fleet)
     _check_agvs(batches, fleet)
     _check_clock(window, orders, plan)
+    _check_breaks(window, plan, fleet)
     _check_summary(plan["summary"], batches, fleet, travel_s)
 
 
@@ -149,7 +150,7 @@ def _check_clock(window, orders, plan):
         for moment in filter(
             None, (available[batch["agv"] - 1], *(orders[key].get("release_at") for key in batch["order_ids"]))
         ):
-            assert batch["start_s"] >= instant(moment, window) - zero - CLOSE, (
+            assert "reported" in batch or batch["start_s"] >= instant(moment, window) - zero - CLOSE, (
                 "a batch starts before its release or its AGV"
             )
         for key in batch["order_ids"]:
@@ -168,38 +169,6 @@ def _check_clock(window, orders, plan):
     assert_close(plan["summary"]["lateness_s"], sum(listed.values()), "summary.lateness_s")
 
 
-def check_replan(old, request, new, used_ids):
-    """Check a replan against its parent's plan. `used_ids` holds the batch ids of all earlier plans."""
-    at_s, aborted = request["at_s"], request.get("aborted_batches", [])
-    before, after = ({batch["id"]: batch for batch in plan["batches"]} for plan in (old, new))
-    unavailable = request.get("unavailable_agvs", old.get("unavailable_agvs", []))
-    started = {number for number, batch in before.items() if batch["start_s"] < at_s and number not in aborted}
-
-    def as_planned(batch):
-        return batch | {"picks": [pick | {"short_quantity": None} for pick in batch["picks"]]}
-
-    def content(batch):
-        return sorted(
-            (pick["order_id"], pick["line"], pick["quantity"], str(sorted(pick["location"].items())))
-            for pick in batch["picks"]
-        )
-
-    assert all(as_planned(after[number]) == as_planned(before[number]) for number in started), "a started batch changed"
-    assert not after.keys() & set(aborted), "an aborted batch is still there"
-    for number in after.keys() - started:
-        assert after[number]["start_s"] >= at_s - CLOSE, "a batch starts in the past"
-        assert after[number]["agv"] not in unavailable, "an unavailable AGV starts a batch"
-        assert content(after[number]) == content(before[number]) if number in before else number not in used_ids, (
-            "an id is reused"
-        )
-    changed = defaultdict(set)
-    for change in new["changes"]:
-        changed[change["kind"]].add(change.get("batch_id"))
-    assert changed["batch_added"] == after.keys() - before.keys()
-    assert changed["batch_removed"] | changed["batch_aborted"] == before.keys() - after.keys()
-    assert changed["batch_moved"] == {n for n in after.keys() & before.keys() - started if after[n] != before[n]}
-
-
 def _check_drive(batch, floor, fleet):
     """Return the seconds of driving."""
     path = batch["path"]
@@ -214,17 +183,38 @@ def _check_drive(batch, floor, fleet):
         metres += leg[0]
         driven_s.append(driven_s[-1] + leg[1])
     assert_close(batch["distance_m"], metres, "distance")
-    clock, at = batch["start_s"] + fleet["setup_time_s"], 0
+    if "reported" in batch:
+        times = [batch["start_s"], *(p[n] for p in batch["picks"] for n in ("start_s", "end_s")), _unloaded_s(batch)]
+        assert [*times, batch["end_s"]] == sorted([*times, batch["end_s"]]), "a reported batch's times are not in order"
+        return driven_s[-1]
+    clock, at, stops = batch["start_s"] + fleet["setup_time_s"], 0, set()
     for pick in batch["picks"]:
         assert at <= pick["path_index"] <= unload_index, "picks are not in driving order"
-        clock += driven_s[pick["path_index"]] - driven_s[at]
+        clock += driven_s[pick["path_index"]] - driven_s[at] + fleet["stop_time_s"] * (pick["path_index"] not in stops)
+        stops.add(pick["path_index"])
         assert_close(pick["start_s"], clock, "a pick's start")
-        clock, at = clock + fleet["line_time_s"] + pick["quantity"] * fleet["unit_time_s"], pick["path_index"]
+        clock, at = clock + _pick_s(pick, fleet), pick["path_index"]
         assert_close(pick["end_s"], clock, "a pick's end")
     clock += driven_s[unload_index] - driven_s[at] + fleet["unload_time_s"]
     assert_close(_unloaded_s(batch), clock, "the end of unloading")
     assert_close(batch["end_s"], clock + driven_s[-1] - driven_s[unload_index], "a batch's end")
     return driven_s[-1]
+
+
+def _pick_s(pick, fleet):
+    level = pick["location"].get("level")
+    reach_s = fleet["level_times_s"][level - 1] if level and fleet["level_times_s"] else 0
+    return fleet["line_time_s"] + pick["quantity"] * fleet["unit_time_s"] + reach_s
+
+
+def _check_breaks(window, plan, fleet):
+    """What has started is history, whatever it has run into."""
+    zero = instant(plan["starts_at"], window)
+    for pause in fleet["breaks"]:
+        start_s, end_s = (instant(pause[name], window) - zero for name in ("start_at", "end_at"))
+        for batch in (b for b in plan["batches"] if b["start_s"] >= plan.get("at_s", 0) and "reported" not in b):
+            overlap_s = min(end_s, batch["end_s"]) - max(start_s, batch["start_s"])
+            assert overlap_s < 2 * CLOSE or pause.get("agv") not in (None, batch["agv"]), "a batch overlaps a break"
 
 
 def _unloaded_s(batch):
@@ -235,7 +225,7 @@ def _check_agvs(batches, fleet):
     free_at = defaultdict(float)
     for batch in sorted(batches, key=lambda batch: (batch["start_s"], batch["end_s"])):
         assert 1 <= batch["agv"] <= fleet["agvs"], "no such AGV"
-        assert batch["start_s"] >= free_at[batch["agv"]] - CLOSE, f"AGV {batch['agv']} drives two batches at once"
+        assert batch["start_s"] >= free_at[batch["agv"]], f"AGV {batch['agv']} drives two batches at once"
         free_at[batch["agv"]] = batch["end_s"]
 
 
@@ -246,9 +236,8 @@ def _check_summary(summary, batches, fleet, travel_s):
         "batches": len(batches),
         "distance_m": distance,
         "travel_time_s": travel_s,
-        "pick_time_s": sum(
-            fleet["line_time_s"] + p["quantity"] * fleet["unit_time_s"] for b in batches for p in b["picks"]
-        ),
+        "pick_time_s": sum(_pick_s(pick, fleet) for batch in batches for pick in batch["picks"])
+        + fleet["stop_time_s"] * sum(len({pick["path_index"] for pick in batch["picks"]}) for batch in batches),
         "total_time_s": sum(batch["end_s"] - batch["start_s"] for batch in batches),
         "makespan_s": max((batch["end_s"] for batch in batches), default=0),
     }

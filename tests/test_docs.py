@@ -67,7 +67,8 @@ def test_the_replan_example_works():
     parent = planned(
         json.loads((DOCS.parent / "examples/window.json").read_text()) | {"options": {"max_iterations": 1}}
     )
-    assert "RUSH-1" in str(parent.replan(json.loads(first_block("shifts.md", "json"))).plan["batches"])
+    assert "RUSH-1" in str(parent.replan(json.loads(first_block("replanning.md", "json"))).plan["batches"])
+    assert parent.replan(json.loads(first_block("shifts.md", "json"))).plan["batches"][0]["reported"]["picks_done"] == 1
 
 
 def test_the_floors_pages_examples_work():

@@ -67,4 +67,5 @@ def get_vda5050(
 ) -> VdaOrder:
     """Get the batch as nodes and edges, with a pick for each line and a drop where it unloads."""
     plan = service.plans.of(job_id)
-    return vda_order(job_id, plan.batch(batch_id), plan.window.fleet.speed_m_s, options)
+    owner = service.store.root_of(job_id) if options.stable_ids else job_id
+    return vda_order(owner, plan.batch(batch_id), plan.window.fleet.speed_m_s, options)

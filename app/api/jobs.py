@@ -23,11 +23,12 @@ def list_jobs(
     service: TheService,
     status: Annotated[JobStatus | None, Query(description="Only jobs with this status.")] = None,
     window_id: Annotated[str | None, Query(pattern=r"^[^\x00]*$", description="Only this window's jobs.")] = None,
+    parent_id: Annotated[str | None, Query(pattern=r"^[^\x00]*$", description="Only this job's replans.")] = None,
     limit: Annotated[int, Query(ge=1, le=1_000, description="The most jobs on the page.")] = 50,
     cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,18}$", description="A page's `next_cursor`.")] = None,
 ) -> JobPage:
     """List the jobs, the newest first."""
-    return service.store.page(limit, cursor, status, window_id)
+    return service.store.page(limit, cursor, status, window_id, parent_id)
 
 
 @router.get("/{job_id}", summary="Get a job", responses=declared(404))

@@ -55,6 +55,8 @@ jobs = Table(
     Column("idempotency_key", String(255), unique=True),
     Column("request_digest", String(64)),
     Column("warnings", JSON, nullable=False, server_default="[]"),
+    Column("root_id", String(36)),  # for a replan: the first job of its chain. Null in format 0001.
+    Index("ix_jobs_parent_id", "parent_id", "number"),
     Index("ix_jobs_finished_at", "finished_at"),
     Index("ix_jobs_status", "status", "number"),
     Index("ix_jobs_window_id", "window_id", "number"),

@@ -131,6 +131,9 @@ class Catalogue:
     def _check_load(self, line: Line) -> Iterator[tuple[Path, str]]:
         stock, fleet = stock_of(line), self.fleet
         if stock and fleet:
+            if fleet.level_times_s and (stock.place.level or 0) > len(fleet.level_times_s):
+                field = "bin" if line.bin else "location"
+                yield (field,), f"is on level {stock.place.level}, for which fleet.level_times_s has no entry."
             for kind, limit, amount in (
                 ("volume", fleet.max_volume, stock.unit_volume),
                 ("weight", fleet.max_weight, stock.unit_weight),

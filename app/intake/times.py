@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from app.intake.faults import Faults, Path
 from app.quoting import quote
-from app.schemas.window import Order, Window
+from app.schemas.window import Break, Order, Window
 
 YEARS = range(1980, 9001)
 _FORM = re.compile(r"\d{4}-?\d\d-?\d\d(?P<time>[T ]\d.*)?")
@@ -18,7 +18,7 @@ def now() -> str:
 
 def check_window_times(window: Window, zone: ZoneInfo | None, faults: Faults) -> None:
     if window.starts_at is not None:
-        window.starts_at = _instant(window.starts_at, ("starts_at",), zone, faults)
+        window.starts_at = instant(window.starts_at, ("starts_at",), zone, faults)
     available_at = window.fleet.available_at
     if available_at is not None:
         if len(available_at) != window.fleet.agvs:
@@ -26,14 +26,26 @@ def check_window_times(window: Window, zone: ZoneInfo | None, faults: Faults) ->
             faults.add(("fleet", "available_at"), complaint)
         for index, text in enumerate(available_at):
             available_at[index] = (
-                None if text is None else _instant(text, ("fleet", "available_at", index), zone, faults)
+                None if text is None else instant(text, ("fleet", "available_at", index), zone, faults)
             )
+    for index, pause in enumerate(window.fleet.breaks or ()):
+        _check_break(pause, ("fleet", "breaks", index), window.fleet.agvs, zone, faults)
+
+
+def _check_break(pause: Break, path: Path, agvs: int, zone: ZoneInfo | None, faults: Faults) -> None:
+    start, end = (instant(getattr(pause, field), (*path, field), zone, faults) for field in ("start_at", "end_at"))
+    if start and end:
+        pause.start_at, pause.end_at = start, end
+        if datetime.fromisoformat(end) - datetime.fromisoformat(start) < timedelta(milliseconds=2):
+            faults.add((*path, "end_at"), f"is {end}, which is not after its start_at.")
+    if pause.agv and pause.agv > agvs:
+        faults.add((*path, "agv"), f"is {pause.agv}, and the fleet's AGVs run from 1 to {agvs}.")
 
 
 def check_order_times(order: Order, path: Path, zone: ZoneInfo | None, faults: Faults) -> None:
     for field in ("release_at", "due_at"):
         if (text := getattr(order, field)) is not None:
-            setattr(order, field, _instant(text, (*path, field), zone, faults, order.id))
+            setattr(order, field, instant(text, (*path, field), zone, faults, order.id))
     if (
         order.release_at
         and order.due_at
@@ -44,7 +56,7 @@ def check_order_times(order: Order, path: Path, zone: ZoneInfo | None, faults: F
         )
 
 
-def _instant(text: str, path: Path, zone: ZoneInfo | None, faults: Faults, order_id: str | None = None) -> str | None:
+def instant(text: str, path: Path, zone: ZoneInfo | None, faults: Faults, order_id: str | None = None) -> str | None:
     try:
         return parse_time(text, zone, day_means_its_end=path[-1] == "due_at").isoformat()
     except ValueError as error:

@@ -33,8 +33,8 @@ def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | No
         faults.add(("id",), f"is {quote(checked.id)}, but the address names {quote(warehouse_id)}.")
     floor = check_floor(data, faults)
     fleet = None if data.get("fleet") is None else check_fleet(data["fleet"], faults)
-    if fleet and fleet.available_at is not None:
-        faults.add(("fleet", "available_at"), "changes from window to window. Give it in the window's fleet.")
+    for field in (field for field in ("available_at", "breaks") if fleet and getattr(fleet, field) is not None):
+        faults.add(("fleet", field), "changes from window to window. Give it in the window's fleet.")
     if floor and not faults.count:
         check_trips(floor, fleet.drives_back if fleet else None, faults)
     check_timezone(data.get("timezone"), faults)

@@ -90,7 +90,8 @@ def _places_given_in(orders: list[Order]) -> Iterator[tuple[Path, Place]]:
 
 def _fix_its_start(window: Window) -> None:
     """Where the plan depends on the start, that belongs to the window."""
-    has_times = window.fleet.available_at or any(order.release_at or order.due_at for order in window.orders)
+    fleet = window.fleet
+    has_times = fleet.available_at or fleet.breaks or any(order.release_at or order.due_at for order in window.orders)
     if window.starts_at is None and has_times:
         window.starts_at = now()
 

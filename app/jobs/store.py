@@ -76,6 +76,7 @@ class JobStore:
             "source": posting.source and posting.source.model_dump(),
             "warnings": [warning.model_dump() for warning in posting.warnings],
             "parent_id": posting.parent_id,
+            "root_id": posting.parent_id and self.root_of(posting.parent_id),
             "orders": len(window.orders),
         }
         if ticket:
@@ -138,18 +139,33 @@ class JobStore:
             raise _no_such_job()
         return _to_job(row)
 
-    def page(self, limit: int, cursor: str | None, status: JobStatus | None, window_id: str | None) -> JobPage:
+    def page(
+        self,
+        limit: int,
+        cursor: str | None,
+        status: JobStatus | None,
+        window_id: str | None,
+        parent_id: str | None = None,
+    ) -> JobPage:
         query = select(jobs).order_by(jobs.c.number.desc()).limit(limit + 1)
         if cursor is not None:
             query = query.where(jobs.c.number < int(cursor))
-        if status is not None:
-            query = query.where(jobs.c.status == status)
-        if window_id is not None:
-            query = query.where(jobs.c.window_id == window_id)
+        for column, value in ((jobs.c.status, status), (jobs.c.window_id, window_id), (jobs.c.parent_id, parent_id)):
+            query = query if value is None else query.where(column == value)
         with self._engine.connect() as connection:
             rows = connection.execute(query).all()
         next_cursor = str(rows[limit - 1].number) if len(rows) > limit else None
         return JobPage(items=[_to_job(row) for row in rows[:limit]], next_cursor=next_cursor)
+
+    def root_of(self, job_id: str) -> str:
+        """Return the first job of its chain, as far back as that is known."""
+        links = select(jobs.c.root_id, jobs.c.parent_id)
+        with self._engine.connect() as connection:
+            while (row := connection.execute(links.where(jobs.c.id == job_id)).first()) and row.parent_id:
+                if row.root_id:
+                    return row.root_id
+                job_id = row.parent_id
+        return job_id
 
     def unfinished(self, job_ids: Collection[str]) -> set[str]:
         with self._engine.connect() as connection:

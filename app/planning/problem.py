@@ -8,18 +8,26 @@ from app.floors.places import Stock, stock_of
 from app.planning.clock import Clock
 from app.planning.floor import to_floor, to_location
 from app.quoting import quote
-from app.schemas.window import Line, Order, Window
+from app.schemas.window import Fleet, Line, Order, Window
 
 
 def to_problem(window: Window, clock: Clock | None = None) -> solver.Problem:
     clock, floor, aside = clock or Clock(window), to_floor(window), set_aside(window)
     anywhere = solver.NodeLocation(window.roadmap.depot) if window.roadmap else solver.Location(1, 1, 1)
     no_pick = solver.Line(anywhere, 0, 0, 0)
-    available_s = [max(0, clock.seconds(moment)) if moment else 0 for moment in window.fleet.available_at or ()]
     return solver.Problem(
         orders=[_order(order, clock, no_pick) for order in window.orders if order.id not in aside],
-        fleet=solver.Fleet(**window.fleet.model_dump(exclude={"available_at"}), available_s=available_s),
+        fleet=to_fleet(window.fleet, clock),
         layout=floor,
+    )
+
+
+def to_fleet(fleet: Fleet, clock: Clock) -> solver.Fleet:
+    return solver.Fleet(
+        **fleet.model_dump(exclude={"available_at", "level_times_s", "breaks"}),
+        available_s=[max(0, clock.seconds(moment)) if moment else 0 for moment in fleet.available_at or ()],
+        level_times_s=fleet.level_times_s or (),
+        breaks=[solver.Break(clock.seconds(b.start_at), clock.seconds(b.end_at), b.agv) for b in fleet.breaks or ()],
     )
 
 
@@ -64,4 +72,4 @@ def _order(order: Order, clock: Clock, no_pick: solver.Line) -> solver.Order:
 def _line(line: Line) -> solver.Line:
     place, volume, weight = known_stock(line)
     item = f"{place.side} {place.level or 0:7} {line.bin} {line.sku}"
-    return solver.Line(to_location(place), line.quantity, volume, weight, item)
+    return solver.Line(to_location(place), line.quantity, volume, weight, item, place.level)

@@ -1,7 +1,7 @@
 """What a replan starts from: the batches that stay, and what is still to be picked.
 
 It is stored with the job, so the job needs its parent no more. Every ordered unit is in exactly one place: a
-started batch's pick (less its `short_quantity`), an open demand, `short`, or an order in `cancelled`.
+started batch's pick (less its `short_quantity`), a held batch, an open demand, `short`, or an order in `cancelled`.
 """
 
 from collections import defaultdict
@@ -28,18 +28,18 @@ class Basis:
     short: list[Document] = field(default_factory=list)
     cancelled: list[Document] = field(default_factory=list)
     changes: list[Document] = field(default_factory=list)
+    held: list[Document] = field(default_factory=list)  # the parent's batches that may only move in time
+    planned_times: dict[str, list[float]] = field(default_factory=dict)  # by reported batch: see `times_of`
 
     @classmethod
-    def after(cls, window: Window, plan: Document, earlier: "Basis | None", at_s: float, aborted: set[int]) -> Self:
-        """Return the state of the parent's plan at that time. `earlier` is the parent's own basis."""
-        before = earlier or Basis()
+    def after(cls, parent: "Parent", at_s: float, started: list[Document], aborted: set[int]) -> Self:
+        """Return the state of the parent's plan at that time."""
+        window, plan, earlier = parent.window, parent.plan, parent.basis
+        before, started_ids = earlier or Basis(), {batch["id"] for batch in started}
         last_id = max((batch["id"] for batch in plan["batches"]), default=0)
-        basis = cls(at_s, max(before.next_batch_id, last_id + 1), before.unavailable_agvs)
+        basis = cls(at_s, max(before.next_batch_id, last_id + 1), before.unavailable_agvs, started)
         basis.short, basis.cancelled = list(before.short), list(before.cancelled)
-        for batch in plan["batches"]:
-            if batch["id"] not in aborted and batch["start_s"] < at_s:
-                basis.started.append(batch)
-                continue
+        for batch in (batch for batch in plan["batches"] if batch["id"] not in started_ids):
             if batch["id"] not in aborted:
                 basis.waiting.append(batch)
             for pick in batch["picks"]:
@@ -73,6 +73,41 @@ class Basis:
                 if (first := joined.setdefault(demand_key(demand), demand)) is not demand:
                     first["quantity"] = round(first["quantity"] + demand["quantity"], DIGITS)
             self.open[order_id] = [demand for demand in joined.values() if demand["quantity"] > 0]
+
+    def hold(self, until_s: float) -> None:
+        """Hold the batches that were to start before then, unless they have lost their AGV or some of their units."""
+        for batch in [b for b in self.waiting if b["start_s"] < until_s and b["agv"] not in self.unavailable_agvs]:
+            demands = {(key, demand_key(d)): d for key in batch["order_ids"] for d in self.open.get(key, ())}
+            pairs = [(demands.get((pick["order_id"], demand_key(pick))), pick["quantity"]) for pick in batch["picks"]]
+            if len(covered := [(d, amount) for d, amount in pairs if d and d["quantity"] >= amount]) == len(pairs):
+                for demand, amount in covered:
+                    demand["quantity"] = round(demand["quantity"] - amount, DIGITS)
+                self.held.append(batch)
+        held = {batch["id"] for batch in self.held}
+        self.waiting = [batch for batch in self.waiting if batch["id"] not in held]
+        self.tidy()
+
+    def drop_finished(self) -> set[str]:
+        """Forget the batches that have ended, unless one of their orders goes on. Return the orders that are gone."""
+        last_of_agv = {batch["agv"]: batch for batch in self.started}
+
+        def has_ended(batch: Document) -> bool:
+            may_still_run = not batch.get("reported", {}).get("has_ended", True) and last_of_agv[batch["agv"]] is batch
+            return batch["end_s"] <= self.at_s and not may_still_run
+
+        going_on = {key for key, demands in self.open.items() if demands}
+        going_on |= {key for batch in self.held for key in batch["order_ids"]}
+        gone = {batch["id"]: batch["order_ids"] for batch in self.started}
+        staying = [batch["id"] for batch in self.started if not has_ended(batch)]
+        while staying := staying or [key for key, ids in gone.items() if not going_on.isdisjoint(ids)]:
+            going_on.update(gone.pop(staying.pop()))
+        orders = {key for ids in gone.values() for key in ids}
+        self.started = [batch for batch in self.started if batch["id"] not in gone]
+        self.planned_times = {key: times for key, times in self.planned_times.items() if int(key) not in gone}
+        self.short, self.cancelled = (
+            [e for e in own if e["order_id"] not in orders] for own in (self.short, self.cancelled)
+        )
+        return orders
 
     def started_picks(self) -> dict[str, list[Document]]:
         """Return each order's picks in started batches, the latest first."""

@@ -1,6 +1,5 @@
 """Check what has happened since the parent's plan, and apply it to the window and to the basis."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -15,9 +14,11 @@ from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_pattern, check_timezone
 from app.intake.warehouse import check_items
 from app.intake.window import check_options
+from app.planning.clock import Clock
 from app.quoting import quote
 from app.replanning.basis import Basis, Parent
-from app.replanning.stockouts import apply_stockout, check_stockout, line_moved_by
+from app.replanning.progress import Progress
+from app.replanning.stockouts import Shortfalls, apply_stockout, check_stockout, line_moved_by
 from app.schemas.fields import never_null
 from app.schemas.replan import Replan, Stockout
 from app.schemas.window import Line, Options, Order, Window
@@ -33,33 +34,36 @@ def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Bas
     request, lists = validate_without_lists(Replan, data, {"add_orders": list}, faults)
     faults.raise_any()
     assert request is not None
-    request.at_s = math.ceil(round(1000 * request.at_s, 3)) / 1000  # Plans are in whole milliseconds.
-    _check_time_and_batches(request, parent, faults)
     window.starts_at = parent.plan["starts_at"]
     window.options = _merged_options(window.options, data.get("options") or {}, faults)
-    basis = Basis.after(window, parent.plan, parent.basis, request.at_s, set(request.aborted_batches))
+    progress = Progress(request, parent, Clock(window), faults)
+    basis = Basis.after(parent, progress.at_s, progress.started, set(request.aborted_batches))
+    basis.planned_times = progress.planned_times
     for batch_id in dict.fromkeys(request.aborted_batches):
         basis.note("batch_aborted", "Its orders are planned afresh.", batch_id=batch_id)
     _set_agvs(request.unavailable_agvs, window, basis, faults)
 
     events = _Events(window, basis, _catalogue(parent, floor, faults), faults)
     events.add(lists.get("add_orders", []))
-    events.run_out(request.stockouts)
+    events.run_out(request.stockouts, request.cancel_order_ids)
     events.cancel(request.cancel_order_ids)
     faults.raise_any()
     basis.tidy()
+    if request.hold_s:
+        basis.hold(basis.at_s + request.hold_s)
+    if request.drop_finished:
+        _drop_orders(window, basis.drop_finished(), keeps_bins=parent.warehouse is None)
     if listed := events.catalogue.needing_their_list():
         window.bins = (window.bins or {}) | listed
     return window, basis
 
 
-def _check_time_and_batches(request: Replan, parent: Parent, faults: Faults) -> None:
-    if parent.basis and request.at_s < parent.basis.at_s:
-        faults.add(("at_s",), f"is {request.at_s:.15g}, before the parent's own at_s of {parent.basis.at_s:.15g}.")
-    known = {batch["id"] for batch in parent.plan["batches"]}
-    for index, batch_id in enumerate(request.aborted_batches):
-        if batch_id not in known:
-            faults.add(("aborted_batches", index), f"is {batch_id}, and the plan has no such batch.")
+def _drop_orders(window: Window, gone: set[str], *, keeps_bins: bool) -> None:
+    """With no warehouse, their lines may be all that still knows a bin's name."""
+    lines = (line for order in window.orders if keeps_bins and order.id in gone for line in order.lines)
+    if named := {line.bin: line.location for line in lines if line.bin and line.location}:
+        window.bins = named | (window.bins or {})
+    window.orders = [order for order in window.orders if order.id not in gone]
 
 
 def _merged_options(inherited: Options, given: dict[str, Any], faults: Faults) -> Options:
@@ -143,15 +147,19 @@ class _Events:
         basis.short = [entry for entry in basis.short if entry["order_id"] not in gone]
         self._window.orders = [order for order in self._window.orders if order.id not in gone]
 
-    def run_out(self, stockouts: list[Stockout]) -> None:
+    def run_out(self, stockouts: list[Stockout], cancelling: list[str]) -> None:
         """The moved units are added last, so that no stock-out takes those of another in the same request."""
-        moved = []
+        moved, shortfalls = [], Shortfalls(self._basis)
+        unwanted = {*cancelling, *(entry["order_id"] for entry in self._basis.cancelled)}
         for index, stockout in enumerate(stockouts):
             path = ("stockouts", index)
             order = self._order_at((*path, "order_id"), stockout.order_id)
             started = self._started.get(stockout.order_id, [])
-            if order and (found := check_stockout(stockout, order, started, self._basis, path, self._faults)):
-                moved += apply_stockout(found, self._basis, self._line_at_new_place(path, order, stockout))
+            short = 0 if stockout.order_id in unwanted else shortfalls.found_by(stockout)
+            if order and (found := check_stockout(stockout, order, started, short, self._basis, path, self._faults)):
+                shortfalls.make_good(found)
+                line = self._line_at_new_place(path, order, stockout)
+                moved += apply_stockout(found, self._basis, line, is_cancelled=order.id in unwanted)
         for demand in moved:
             self._basis.add_demand(*demand)
 

@@ -1,7 +1,6 @@
 """Solve what a replan leaves open, and join the result with the batches that stay."""
 
 import math
-from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 
@@ -10,14 +9,13 @@ from app.floors.legs import legs
 from app.floors.places import read_code
 from app.planning.clock import Clock
 from app.planning.plan import solve_to_document
-from app.planning.problem import to_problem
+from app.planning.problem import to_fleet, to_problem
 from app.replanning.basis import Basis, demand_key
+from app.replanning.retiming import SAME_S, first_start, starting_at, unloaded_s
+from app.replanning.succession import carry_on, changes_between
 from app.schemas.plan import Document
-from app.schemas.window import Line, Location, Window
+from app.schemas.window import Fleet, Line, Location, Window
 from solver.reporting.lateness import done_times, late_orders
-
-# Times are rounded to milliseconds, so a schedule that is run again drifts by about that.
-SAME_S = 0.01
 
 
 def replan_window(
@@ -28,13 +26,15 @@ def replan_window(
     cores: Callable[[], int] | None = None,
 ) -> Document:
     clock, rest = Clock(window), _open_window(window, basis)
-    driven_m = math.fsum(batch["distance_m"] for batch in basis.started)
+    fleet, held = _fleet_after_the_held(window, basis, clock)
+    fixed = basis.started + held
+    driven_m = math.fsum(batch["distance_m"] for batch in fixed)
 
     def report(progress: solver.Progress) -> None:
         distance_m, baseline_m = (round(driven_m + metres, 3) for metres in (progress.distance_m, progress.baseline_m))
         on_progress(replace(progress, distance_m=distance_m, baseline_m=baseline_m))
 
-    plan = solve_to_document(rest, _problem(rest, basis, clock), clock, stop, report, cores)
+    plan = solve_to_document(rest, _problem(rest, basis, fleet, fixed, clock), clock, stop, report, cores)
     for batch in plan["batches"]:
         for pick in batch["picks"]:
             pick["line"] = basis.open[pick["order_id"]][pick["line"]]["line"]
@@ -42,9 +42,10 @@ def replan_window(
     for entry in plan["unassigned"]:
         if entry["reason"] == "nothing_to_pick" and entry["order_id"] in short:
             entry["detail"] = "All of the order is out of stock."
-    changes = [*basis.changes, *_give_ids(plan["batches"], basis)]
-    plan["batches"] = basis.started + plan["batches"]
-    _count_the_started(plan, basis.started, window)
+    solved, batches = plan["batches"], carry_on(plan["batches"], basis, fleet, clock)
+    changes = [*basis.changes, *changes_between(basis.held + basis.waiting, held + batches)]
+    plan["batches"] = sorted(fixed + batches, key=lambda batch: batch["start_s"])
+    _sum_up(plan, solved, batches, fixed, window.fleet)
     _list_the_late(plan, window, clock, {entry["order_id"] for entry in basis.cancelled})
     kept = {name: getattr(basis, name) for name in ("at_s", "unavailable_agvs", "short", "cancelled")}
     return plan | kept | {"changes": changes}
@@ -61,7 +62,7 @@ def _open_window(window: Window, basis: Basis) -> Window:
             update={"quantity": demand["quantity"], "bin": demand["bin"], "location": location, "unit_volume": volume}
         )
 
-    started = {key for batch in basis.started for key in batch["order_ids"]}
+    started = {key for batch in basis.started + basis.held for key in batch["order_ids"]}
     orders = [
         order.model_copy(update={"current_batch": None, "lines": [to_line(order.lines[d["line"]], d) for d in demands]})
         for order in window.orders
@@ -73,22 +74,32 @@ def _open_window(window: Window, basis: Basis) -> Window:
     )
 
 
-def _problem(rest: Window, basis: Basis, clock: Clock) -> solver.Problem:
-    problem, done_s = to_problem(rest, clock), _done_times(basis.started)
-    available_s = [max(basis.at_s, seconds) for seconds in problem.fleet.available_s or [0] * problem.fleet.agvs]
+def _fleet_after_the_held(window: Window, basis: Basis, clock: Clock) -> tuple[solver.Fleet, list[Document]]:
+    """Return the fleet with the times at which its AGVs are free, and the held batches, which go out first."""
+    fleet, held = to_fleet(window.fleet, clock), []
+    free_s = [max(basis.at_s, seconds) for seconds in fleet.available_s or [0] * fleet.agvs]
     for batch in basis.started:
-        available_s[batch["agv"] - 1] = max(available_s[batch["agv"] - 1], batch["end_s"])
+        free_s[batch["agv"] - 1] = max(free_s[batch["agv"] - 1], batch["end_s"])
+    release_s = {o.id: clock.seconds(o.release_at) for o in (window.orders if basis.held else ()) if o.release_at}
+    for batch in basis.held:
+        earliest_s = max(free_s[batch["agv"] - 1], *(release_s.get(key, 0) for key in batch["order_ids"]))
+        start_s = first_start(batch, earliest_s, fleet.breaks)
+        held.append(batch if 0 <= batch["start_s"] - start_s < SAME_S else starting_at(batch, start_s, clock))
+        free_s[batch["agv"] - 1] = held[-1]["end_s"]
     for agv in basis.unavailable_agvs:
-        available_s[agv - 1] = math.inf
-    # An order's started part has made it this late already, so only the time beyond that counts.
-    orders = [
-        replace(order, due_s=max(order.due_s, done_s[order.id]))
-        if order.id in done_s and order.due_s is not None
-        else order
-        for order in problem.orders
-    ]
-    fleet = replace(problem.fleet, available_s=available_s)
-    busy_until_s = max((batch["end_s"] for batch in basis.started), default=0)
+        free_s[agv - 1] = math.inf
+    return replace(fleet, available_s=free_s), held
+
+
+def _problem(rest: Window, basis: Basis, fleet: solver.Fleet, fixed: list[Document], clock: Clock) -> solver.Problem:
+    problem, done_s = to_problem(rest, clock), _done_times(fixed)
+
+    def rest_of(order: solver.Order) -> solver.Order:
+        """Its fixed part has made it this late already, so only the time beyond that counts."""
+        return replace(order, has_begun=True, due_s=None if order.due_s is None else max(order.due_s, done_s[order.id]))
+
+    orders = [rest_of(order) if order.id in done_s else order for order in problem.orders]
+    busy_until_s = max((batch["end_s"] for batch in fixed), default=0)
     return solver.Problem(orders, fleet, problem.layout, list(_previous(basis)), busy_until_s)
 
 
@@ -106,59 +117,46 @@ def _previous(basis: Basis) -> Iterator[solver.PreviousBatch]:
         yield solver.PreviousBatch(picks, batch["agv"], changed)
 
 
-def _content(batch: Document) -> frozenset[tuple[object, ...]]:
-    return frozenset((pick["order_id"], pick["quantity"], *demand_key(pick)) for pick in batch["picks"])
-
-
-def _give_ids(batches: list[Document], basis: Basis) -> Iterator[Document]:
-    """A batch with the picks of a waiting one takes its id, and any other a new one. Yield the changes."""
-    # By content and AGV. The full parts of a split order are all alike.
-    waiting: dict[frozenset[tuple[object, ...]], dict[int, deque[Document]]] = defaultdict(lambda: defaultdict(deque))
-    for batch in basis.waiting:
-        waiting[_content(batch)][batch["agv"]].append(batch)
-    next_id = basis.next_batch_id
-    for index, batch in enumerate(batches):
-        twins = waiting.get(_content(batch))
-        if not twins:
-            batch["id"], next_id = next_id, next_id + 1
-            yield {"kind": "batch_added", "batch_id": batch["id"], "agv": batch["agv"], "detail": "It is new."}
-            continue
-        agv = batch["agv"] if batch["agv"] in twins else next(iter(twins))
-        old = twins[agv].popleft()
-        if not twins[agv]:
-            del twins[agv]
-        if old["agv"] == batch["agv"] and all(abs(old[name] - batch[name]) < SAME_S for name in ("start_s", "end_s")):
-            batches[index] = old
-        else:
-            batch["id"], detail = old["id"], f"It was to start at {old['start_s']:.15g} s, on AGV {old['agv']}."
-            yield {"kind": "batch_moved", "batch_id": batch["id"], "agv": batch["agv"], "detail": detail}
-    for batch_id in sorted(batch["id"] for twins in waiting.values() for queue in twins.values() for batch in queue):
-        yield {"kind": "batch_removed", "batch_id": batch_id, "detail": "It must not be started."}
-
-
 def _done_times(batches: list[Document]) -> dict[str, float]:
-    return done_times(
-        (batch["unloaded_s" if "unloaded_s" in batch else "end_s"], batch["order_ids"]) for batch in batches
+    return done_times((unloaded_s(batch), batch["order_ids"]) for batch in batches)
+
+
+def _totals(batches: list[Document], fleet: Fleet) -> dict[str, float]:
+    """Driving and picking count as planned, whatever was reported."""
+    level_s = [0, *fleet.level_times_s] if fleet.level_times_s else None
+    picks_s = (
+        fleet.line_time_s
+        + p["quantity"] * fleet.unit_time_s
+        + (level_s[p["location"].get("level", 0)] if level_s else 0)
+        for batch in batches
+        for p in batch["picks"]
     )
-
-
-def _count_the_started(plan: Document, started: list[Document], window: Window) -> None:
-    """They count in the baseline as they are, so that the saving is what this solve has gained."""
-    fleet, summary = window.fleet, plan["summary"]
-    distance_m = math.fsum(batch["distance_m"] for batch in started)
-    added = {
-        "distance_m": distance_m,
-        "total_time_s": math.fsum(batch["end_s"] - batch["start_s"] for batch in started),
-        "travel_time_s": math.fsum(m / speed for batch in started for m, speed in legs(batch["path"], fleet.speed_m_s)),
-        "pick_time_s": math.fsum(
-            fleet.line_time_s + p["quantity"] * fleet.unit_time_s for b in started for p in b["picks"]
-        ),
+    stops = sum(len({pick["path_index"] for pick in batch["picks"]}) for batch in batches)
+    return {
+        "distance_m": math.fsum(batch["distance_m"] for batch in batches),
+        "total_time_s": math.fsum(batch["end_s"] - batch["start_s"] for batch in batches),
+        "travel_time_s": math.fsum(m / speed for batch in batches for m, speed in legs(batch["path"], fleet.speed_m_s)),
+        "pick_time_s": math.fsum(picks_s) + fleet.stop_time_s * stops,
     }
+
+
+def _add(totals: Document, amounts: dict[str, float], sign: int = 1) -> None:
+    totals.update({name: round(totals[name] + sign * amount, 3) for name, amount in amounts.items() if name in totals})
+
+
+def _sum_up(plan: Document, solved: list[Document], kept: list[Document], fixed: list[Document], fleet: Fleet) -> None:
+    """The fixed batches count in the baseline as they are, so that the saving is what this solve has gained."""
+    summary, of_the_fixed = plan["summary"], _totals(fixed, fleet)
     for totals in (summary, plan["baseline"], *plan["stages"]):
-        totals.update({name: round(totals[name] + amount, 3) for name, amount in added.items() if name in totals})
-    summary["batches"], summary["orders"] = len(plan["batches"]), len(_done_times(plan["batches"]))
-    summary["makespan_s"] = max((batch["end_s"] for batch in plan["batches"]), default=0)
-    summary["optimal"] &= not started
+        _add(totals, of_the_fixed)
+    on_old_routes = [(new, old) for new, old in zip(solved, kept, strict=True) if new["path"] != old["path"]]
+    _add(summary, _totals([old for _, old in on_old_routes], fleet))
+    _add(summary, _totals([new for new, _ in on_old_routes], fleet), -1)
+    batches = plan["batches"]
+    summary["batches"], summary["orders"] = len(batches), len(_done_times(batches))
+    summary["total_time_s"] = round(math.fsum(batch["end_s"] - batch["start_s"] for batch in batches), 3)
+    summary["makespan_s"] = max((batch["end_s"] for batch in batches), default=0)
+    summary["optimal"] &= not fixed
 
 
 def _list_the_late(plan: Document, window: Window, clock: Clock, cancelled: set[str]) -> None:

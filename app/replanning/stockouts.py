@@ -1,5 +1,6 @@
 """One stock-out: first what it would take from the plan, and then the taking."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from app.floors.places import read_code, stock_of
@@ -16,6 +17,7 @@ class Shortage(NamedTuple):
     order: Order
     line: int
     missing: float
+    was_short: float  # the part of it that an earlier replan has listed as short
     demands: list[Document]  # what is still to be picked of the line
     picks: list[Document]  # its picks in started batches, the latest first
 
@@ -28,10 +30,35 @@ class MovedUnits(NamedTuple):
     location: Document | None
 
 
+class Shortfalls:
+    """What earlier replans have listed as short. A stock-out with a place finds those units first."""
+
+    def __init__(self, basis: Basis) -> None:
+        basis.short = [entry.copy() for entry in basis.short]
+        self._basis, self._entries = basis, defaultdict[tuple[str, int], list[Document]](list)
+        for entry in basis.short:
+            self._entries[entry["order_id"], entry["line"]].append(entry)
+
+    def found_by(self, stockout: Stockout) -> float:
+        finds = stockout.batch_id is None and (stockout.bin or stockout.location)
+        return round(sum(e["quantity"] for e in self._entries[stockout.order_id, stockout.line] if finds), DIGITS)
+
+    def make_good(self, shortage: Shortage) -> None:
+        if shortage.was_short:
+            _take_from(self._entries[shortage.order.id, shortage.line], shortage.was_short)
+            self._basis.short = [entry for entry in self._basis.short if entry["quantity"] > 0]
+
+
 def check_stockout(
-    stockout: Stockout, order: Order, started_picks: list[Document], basis: Basis, path: Path, faults: Faults
+    stockout: Stockout,
+    order: Order,
+    started_picks: list[Document],
+    short: float,
+    basis: Basis,
+    path: Path,
+    faults: Faults,
 ) -> Shortage | None:
-    """Return None after adding to `faults`. Nothing else is changed."""
+    """Return None after adding to `faults`. Nothing else is changed. `short` units of the line can be found."""
     number = stockout.line
     if number >= len(order.lines):
         faults.add((*path, "line"), f"is {number}, and the order has {len(order.lines)} lines, from 0.", order.id)
@@ -47,11 +74,14 @@ def check_stockout(
             )
             return None
     left = round(sum(demand["quantity"] for demand in demands) + sum(map(picked, picks)), DIGITS)
-    missing = left if stockout.quantity is None else stockout.quantity
+    missing, left = (short or left) if stockout.quantity is None else stockout.quantity, round(left + short, DIGITS)
+    if not left:
+        faults.add((*path, "line"), f"is {number}, of which nothing is left to pick.", order.id)
+        return None
     if not 0 < round(missing, DIGITS) <= left:
         faults.add((*path, "quantity"), f"is {missing:.15g}, and the line has {left:.15g} to pick.", order.id)
         return None
-    return Shortage(order, number, missing, demands, picks)
+    return Shortage(order, number, missing, min(short, missing), demands, picks)
 
 
 def line_moved_by(stockout: Stockout, old: Line) -> Line:
@@ -64,14 +94,15 @@ def line_moved_by(stockout: Stockout, old: Line) -> Line:
     return Line.model_construct(**kept, **place)
 
 
-def apply_stockout(shortage: Shortage, basis: Basis, moved: Line | None) -> list[MovedUnits]:
+def apply_stockout(shortage: Shortage, basis: Basis, moved: Line | None, *, is_cancelled: bool) -> list[MovedUnits]:
     """Take the missing units from the plan. Return those that are to be picked from the `moved` line's place."""
     order, number, missing = shortage.order, shortage.line, shortage.missing
     old, subject = order.lines[number], {"order_id": order.id, "line": number}
     _take_away(shortage)
-    if moved is None:
+    if moved is None or is_cancelled:
         basis.short.append(subject | {"sku": old.sku, "quantity": missing})
-        basis.note("line_short", f"{missing:.15g} of its units are short.", **subject)
+        fate = "short" if moved is None else "dropped, since the order is cancelled"
+        basis.note("line_short", f"{missing:.15g} of its units are {fate}.", **subject)
         return []
     basis.note("line_moved", f"{missing:.15g} of its units are picked elsewhere.", **subject)
     if missing == old.quantity and not shortage.picks:
@@ -88,14 +119,19 @@ def _picks_in_batch(stockout: Stockout, basis: Basis) -> list[Document]:
 
 def _take_away(shortage: Shortage) -> None:
     """An empty bin fails the picks that are still to come first, and then the latest one that was made."""
-    missing = shortage.missing
-    for demand in shortage.demands:
-        taken = min(missing, demand["quantity"])
-        demand["quantity"], missing = round(demand["quantity"] - taken, DIGITS), round(missing - taken, DIGITS)
+    missing = _take_from(shortage.demands, round(shortage.missing - shortage.was_short, DIGITS))
     for pick in shortage.picks:
         if (taken := min(missing, picked(pick))) > 0:
             pick["short_quantity"] = round(pick.get("short_quantity", 0) + taken, DIGITS)
             missing = round(missing - taken, DIGITS)
+
+
+def _take_from(entries: list[Document], wanted: float) -> float:
+    """Lower the entries' quantities in turn, and return what they could not give."""
+    for entry in entries:
+        taken = min(wanted, entry["quantity"])
+        entry["quantity"], wanted = round(entry["quantity"] - taken, DIGITS), round(wanted - taken, DIGITS)
+    return wanted
 
 
 def _share_load(moved: Line, old: Line) -> None:

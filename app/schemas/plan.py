@@ -57,6 +57,15 @@ class Pick(BaseModel):
     short_quantity: float | None = Field(None, description="In a started batch: the units that a stock-out took.")
 
 
+class Reported(BaseModel):
+    """What `progress` has said of a batch, beside what was planned."""
+
+    planned_start_s: float = Field(description="The second at which it was to start.")
+    planned_end_s: float = Field(description="The second at which it was to end.")
+    has_ended: bool = Field(description="Whether `end_s` was reported. If not, it is an estimate.")
+    picks_done: int = Field(description="How many of its picks are made.")
+
+
 class Batch(BaseModel):
     """One trip of one AGV."""
 
@@ -75,6 +84,7 @@ class Batch(BaseModel):
     unload_index: int | None = Field(None, description="Where in `path` it unloads. Missing in old plans: at its end.")
     unloaded_s: float | None = Field(None, description="The second at which unloading ends, and its orders are done.")
     picks: list[Pick] = Field(description="The picks, in driving order.")
+    reported: Reported | None = Field(None, description="In a replan, where its times come from a report.")
 
 
 class BatchPage(BaseModel):
@@ -91,7 +101,7 @@ class Summary(BaseModel):
     batches: int = Field(description="The number of batches.")
     distance_m: float = Field(description="Metres driven by all AGVs.")
     travel_time_s: float = Field(description="Seconds of driving, for all AGVs together.")
-    pick_time_s: float = Field(description="Seconds of picking, for all AGVs together.")
+    pick_time_s: float = Field(description="Seconds of stopping and picking, for all AGVs together.")
     total_time_s: float = Field(description="The sum of the batches' durations, in seconds.")
     makespan_s: float = Field(description="When the last batch ends, in seconds from the window's start.")
     solve_time_s: float = Field(description="Seconds that the solver took.")

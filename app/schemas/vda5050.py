@@ -25,6 +25,7 @@ class VdaOptions(BaseModel):
     rotation_deg: float = Field(
         0, ge=-360, le=360, description="Degrees anticlockwise from the map's x axis to the floor's."
     )
+    stable_ids: bool = Field(False, description="Whether a batch keeps its `orderId` along a chain of replans.")
     omit: list[Literal["speed", "length"]] = Field(
         [], description="An optional field of the edges that the vehicle does not support. May be repeated."
     )
@@ -46,7 +47,7 @@ class VdaAction(_Message):
     """What the vehicle does at a node."""
 
     action_type: str = Field(description="`pick` or `drop`.")
-    action_id: str = Field(description="Unique among all jobs.")
+    action_id: str = Field(description="Unique among all orders.")
     blocking_type: str = Field(description="Always `HARD`: the vehicle stands, and does one action at a time.")
     action_parameters: list[VdaParameter] = Field(description="What to handle, and where.")
 
@@ -91,7 +92,7 @@ class VdaOrder(_Message):
     version: str = Field(description="The standard's version.")
     manufacturer: str = Field(description="The vehicle's maker.")
     serial_number: str = Field(description="The vehicle.")
-    order_id: str = Field(description="The job's id and the batch's.")
+    order_id: str = Field(description="The job's id, or that of its chain's first job, and the batch's.")
     order_update_id: int = Field(description="Always 0.")
     nodes: list[VdaNode] = Field(description="From the depot to the trip's end.")
     edges: list[VdaEdge] = Field(description="One fewer than the nodes.")

@@ -28,6 +28,14 @@ BinPattern = Annotated[
 ]
 
 
+class Break(Input):
+    """A pause, or a time for charging. No batch of its AGV overlaps it."""
+
+    start_at: Text = Field(description="Its ISO 8601 start.")
+    end_at: Text = Field(description="Its ISO 8601 end.")
+    agv: Count | None = Field(None, description="The AGV, from 1. Null is all.")
+
+
 class Fleet(Input):
     """Identical AGVs. At least one of the three limits is needed; null is no limit."""
 
@@ -46,6 +54,11 @@ class Fleet(Input):
         max_length=MOST_ENTRIES,
         description="For each AGV, the ISO 8601 time from which it is free. Null is from the start.",
     )
+    stop_time_s: Seconds = Field(0, description="Seconds at each stop, before its picks, however many it has.")
+    level_times_s: list[Seconds] | None = Field(
+        None, max_length=MOST_ENTRIES, description="For each level, from the floor up: seconds added to a pick there."
+    )
+    breaks: list[Break] | None = Field(None, max_length=1_000, description="Times in which AGVs do not work.")
 
 
 class Location(Input):
@@ -54,7 +67,7 @@ class Location(Input):
     block: Count | None = Field(None, description="From the front. May be left out in a layout of one block.")
     aisle: Aisle | None = Field(None, description="A number from the left or, as text, one of `layout.aisle_names`.")
     side: AnyCaseSide | None = Field(None, description="The side of the aisle. It is echoed, and changes no route.")
-    level: Count | None = Field(None, description="From the floor. It is echoed, and changes no route.")
+    level: Count | None = Field(None, description="From the floor. It changes no route.")
     slot: Count | None = Field(None, description="From the front of the block.")
     node: Name | None = Field(None, description="On a roadmap: the node from which it is picked.")
     x: MapCoordinate | None = Field(None, description="On a roadmap, in metres. It is picked from the nearest edge.")

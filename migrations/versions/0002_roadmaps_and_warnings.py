@@ -1,4 +1,4 @@
-"""A warehouse's roadmap, which is too large for its head, a job's warnings, and the live workers."""
+"""A warehouse's roadmap, which is too large for its head, a job's warnings and chain, and the live workers."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -9,6 +9,8 @@ down_revision = "0001"
 
 def upgrade() -> None:
     op.add_column("jobs", sa.Column("warnings", sa.JSON, nullable=False, server_default="[]"))
+    op.add_column("jobs", sa.Column("root_id", sa.String(36)))
+    op.create_index("ix_jobs_parent_id", "jobs", ["parent_id", "number"])
     op.add_column("warehouses", sa.Column("roadmap", sa.LargeBinary))
     op.add_column("warehouses", sa.Column("node_count", sa.Integer, nullable=False, server_default="0"))
     op.create_table(

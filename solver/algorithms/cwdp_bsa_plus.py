@@ -34,7 +34,8 @@ def cwdp_bsa_plus(context: SolveContext) -> Solution:
 
 def _can_try_every_list(context: SolveContext) -> bool:
     sequence_matters = context.is_timed or context.instance.times.urgency.any()
-    return bool(sequence_matters) and len(context.instance.orders) <= exact_schedule.MOST_ORDERS
+    is_tiny = len(context.instance.orders) <= exact_schedule.MOST_ORDERS
+    return bool(sequence_matters) and is_tiny and not context.instance.times.breaks.size
 
 
 def _leaving_time_for_routes(context: SolveContext, measuring_s: float) -> Budget:

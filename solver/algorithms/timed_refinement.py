@@ -9,11 +9,14 @@ from solver.algorithms.starting_plans import costed_in_time, plans_by_due_time, 
 from solver.core.arrays import row_count
 from solver.core.budget import Budget
 from solver.instance.batch_costs import CostedBatches
+from solver.search import on_time
 from solver.search.context import SolveContext
 from solver.search.final_routes import Refined
 from solver.search.joint_scheduling import JointSearch
 from solver.search.ranking import RankedPlan
 from solver.search.threads import SearchThreads
+
+ON_TIME_SHARE = 0.6
 
 
 def refine_with_times(context: SolveContext, starts: Sequence[CostedBatches], budget: Budget) -> Refined:
@@ -32,9 +35,18 @@ def refine_with_times(context: SolveContext, starts: Sequence[CostedBatches], bu
 
     for other in _other_starts(context, search.best, has_good_start, budget):
         search.offer(search.ranking.in_good_order(other))
+    if search.best.is_late and len(context.instance.orders) <= on_time.MOST_ORDERS:
+        _offer_a_plan_on_time(context, search, budget.share(ON_TIME_SHARE))
     search.search(gently=has_good_start)
     best = min(search.best, fallback, key=lambda found: found.rank).plan
     return Refined(best.batches, best.tours)
+
+
+def _offer_a_plan_on_time(context: SolveContext, search: JointSearch, budget: Budget) -> None:
+    ranking = search.ranking
+    due = ranking.reachable_due_times(budget)
+    if due is not None and (plan := on_time.plan_on_time(context.instance, due, ranking.seconds_per_unit, budget)):
+        search.offer(ranking.in_good_order(plan))
 
 
 def _with_costs(context: SolveContext, refined: Refined) -> list[CostedBatches]:
@@ -43,7 +55,7 @@ def _with_costs(context: SolveContext, refined: Refined) -> list[CostedBatches]:
         return costed_in_time(context, [refined.batches])
     instance = context.instance
     lengths = np.rint(instance.floor.lengths(refined.tours) * instance.router.scale).astype(np.int64)
-    return [CostedBatches(refined.batches, lengths + instance.trip_charge, refined.tours)]
+    return [CostedBatches(refined.batches, lengths + instance.charges(refined.batches), refined.tours)]
 
 
 def _from_the_best_of(context: SolveContext, starts: Sequence[CostedBatches], budget: Budget) -> JointSearch:

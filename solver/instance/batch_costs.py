@@ -12,7 +12,7 @@ from solver.instance.instance import Instance
 
 
 class CostedBatches(NamedTuple):
-    """Batches, each with its route's length plus its trip charge, in the router's units."""
+    """Batches, each with its route's length plus its charges, in the router's units."""
 
     batches: Ragged
     costs: Ints
@@ -37,12 +37,12 @@ def joined(parts: Sequence[CostedBatches]) -> CostedBatches:
 
 
 def with_routes(instance: Instance, batches: Ragged, routes: Routes) -> CostedBatches:
-    return CostedBatches(batches, routes.lengths + instance.trip_charge, routes.tours)
+    return CostedBatches(batches, routes.lengths + instance.charges(batches), routes.tours)
 
 
 def costed(instance: Instance, batches: Ragged, budget: Budget, goals: Ints | None = None) -> CostedBatches | None:
     """Return None if the budget ends first. `goals` are costs that the batches are known to have reached."""
-    routes = instance.router.routes(batches, budget, None if goals is None else goals - instance.trip_charge)
+    routes = instance.router.routes(batches, budget, None if goals is None else goals - instance.charges(batches))
     return routes and with_routes(instance, batches, routes)
 
 

@@ -7,17 +7,18 @@ from time import perf_counter
 
 import numpy as np
 
-from solver.core.arrays import Flags, Floats, Ints, Keys, Ragged, distinct, from_sizes
+from solver.core.arrays import Flags, Floats, Ints, Keys, Ragged, distinct, from_sizes, row_count, sizes
 from solver.floors.factory import build_floor
 from solver.floors.interface import Floor, Router
+from solver.floors.tours import stops_of
 from solver.instance.limits import LIMITS, amounts_of, load_units
 from solver.instance.order_times import OrderTimes, build_order_times, has_due_times
 from solver.instance.pick_table import build_pick_table, pick_locations
 from solver.model.plan import Unassigned
 from solver.model.problem import Order, Problem
 
-# It outweighs any route, and keeps sums from overflowing.
-HIGHEST_TRIP_CHARGE = 1 << 40
+# They outweigh any route, and keep sums from overflowing.
+HIGHEST_TRIP_CHARGE, HIGHEST_STOP_CHARGE = 1 << 40, 1 << 34
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,21 @@ class Instance:
         return min(round(self.trip_charge_m * self.router.scale), HIGHEST_TRIP_CHARGE)
 
     @property
+    def stop_charge(self) -> int:
+        """The time at a stop, in the router's units."""
+        fleet = self.problem.fleet
+        return min(round(fleet.stop_time_s * fleet.speed_m_s * self.router.scale), HIGHEST_STOP_CHARGE)
+
+    def charges(self, batches: Ragged) -> Ints:
+        """Return what each batch costs beside its route, in the router's units."""
+        return self.trip_charge + self.stop_charge * self.timed_stops(batches)
+
+    def timed_stops(self, batches: Ragged) -> Ints:
+        """Count each batch's stops, if a stop takes any time."""
+        takes_time = self.problem.fleet.stop_time_s > 0
+        return sizes(stops_of(self.stops, batches)) if takes_time else np.zeros(row_count(batches), np.int64)
+
+    @property
     def has_split_orders(self) -> bool:
         return bool(self.times.whole[-1] + 1 < len(self.orders))
 
@@ -78,10 +94,13 @@ class Instance:
         )
         return not (self.has_split_orders or self.has_forks or may_be_done_sooner)
 
-    def total_time_s(self, length: float, batches: int) -> float:
-        """Return what it takes to pick everything in that many batches, whose tours have that length together."""
+    def pick_time_s(self, batches: Ragged) -> float:
+        return float(self.pick_duration.sum() + self.problem.fleet.stop_time_s * self.timed_stops(batches).sum())
+
+    def total_time_s(self, length: float, batches: Ragged) -> float:
+        """Return what it takes to pick everything in those batches, whose tours have that length together."""
         fleet = self.problem.fleet
-        return length / fleet.speed_m_s + float(self.pick_duration.sum()) + fleet.depot_time_s * batches
+        return length / fleet.speed_m_s + self.pick_time_s(batches) + fleet.depot_time_s * row_count(batches)
 
     def fewest_batches(self, orders: Ints | slice = slice(None)) -> int:
         """Return a lower bound, from the loads alone."""
@@ -109,7 +128,10 @@ def build_instance(problem: Problem, may_split: bool = False) -> Instance:
     picks = from_sizes(np.bincount(owner), table.picks["stop"])
     amounts = amounts_of(table.picks, [order.totes for order in orders])
     duration = fleet.line_time_s + fleet.unit_time_s * quantity
-    items = [orders[order].lines[index].item for order, index in zip(owner.tolist(), line.tolist(), strict=True)]
+    lines = [orders[order].lines[index] for order, index in zip(owner.tolist(), line.tolist(), strict=True)]
+    items = [entry.item for entry in lines]
+    if fleet.level_times_s:
+        duration += np.array([0, *fleet.level_times_s])[[entry.level or 0 for entry in lines]]
     trip_groups = table.trip_group[table.whole]
     groups = list(zip((order.group for order in orders), trip_groups.tolist(), strict=True))
     pick_s = np.bincount(owner, duration).astype(np.float64)

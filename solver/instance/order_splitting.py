@@ -1,13 +1,19 @@
-"""Cut an order that fits no AGV into few parts: first-fit decreasing, by lines and, where it must be, by units."""
+"""Cut an order that fits no AGV into short trips: by lines and, where it must be, by units.
+
+The lines are packed by first fit in a few sequences, by size and by place, and the quickest result is kept.
+"""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.core.arrays import Floats
+from solver.core.arrays import Floats, Ints, Ragged, ragged
+from solver.floors.interface import Floor
 from solver.model.problem import Fleet, Order
 
 MOST_PARTS = 2_000
@@ -28,8 +34,15 @@ class Part:
     quantities: defaultdict[int, float] = field(default_factory=lambda: defaultdict(float))  # by line
 
 
-def split(order: Order, fleet: Fleet, earlier: Mapping[int, Sequence[tuple[int, float]]], most: int) -> list[Part]:
-    """`earlier` holds, by previous batch, the lines and quantities that should stay together.
+def split(
+    order: Order,
+    fleet: Fleet,
+    floor: Floor,
+    stop_of: Mapping[int, int],
+    earlier: Mapping[int, Sequence[tuple[int, float]]],
+    most: int,
+) -> list[Part]:
+    """`stop_of` is by line. `earlier` holds, by previous batch, the lines and quantities that should stay together.
 
     No two parts fit one AGV together, so a batch never holds an order twice.
     """
@@ -50,9 +63,31 @@ def split(order: Order, fleet: Fleet, earlier: Mapping[int, Sequence[tuple[int, 
         for line, amount in enumerate(left)
         for piece in _pieces(line, amount, shares[line].max(), packing)
     ]
-    for line, quantity in sorted(pieces, key=lambda piece: -piece[1] * shares[piece[0]].max()):
-        packing.add({line: quantity})
-    return packing.parts
+    pieces.sort(key=lambda piece: -piece[1] * shares[piece[0]].max())
+    found = [packing.with_pieces(pieces)]
+    for rank in _ranks_by_place(floor, np.unique([stop_of[line] for line, _ in pieces])):
+        with suppress(CannotSplitError):
+            found.append(packing.with_pieces(sorted(pieces, key=lambda piece: rank[stop_of[piece[0]]])))
+    return min(found, key=lambda parts: round(_seconds(parts, fleet, floor, stop_of), 6)) if found[1:] else found[0]
+
+
+def _ranks_by_place(floor: Floor, stops: Ints) -> Iterator[dict[int, int]]:
+    """Yield ways to number the stops: along a sweep of the floor, back along it, and from the farthest in."""
+    if len(stops) > 1:
+        sweep = _quick_tours(floor, ragged([stops])).items
+        farthest_first = stops[np.argsort(-floor.lengths(Ragged(np.arange(len(stops) + 1), stops)), kind="stable")]
+        for sequence in (sweep, sweep[::-1], farthest_first):
+            yield {stop: number for number, stop in enumerate(sequence.tolist())}
+
+
+def _quick_tours(floor: Floor, stops: Ragged) -> Ragged:
+    return floor.stops_only(floor.baseline_tours(stops))
+
+
+def _seconds(parts: list[Part], fleet: Fleet, floor: Floor, stop_of: Mapping[int, int]) -> float:
+    stops = ragged([sorted({stop_of[line] for line in part.quantities}) for part in parts])
+    driving_s = float(floor.lengths(_quick_tours(floor, stops)).sum()) / fleet.speed_m_s
+    return driving_s + fleet.depot_time_s * len(parts) + fleet.stop_time_s * len(stops.items)
 
 
 class _Packing:
@@ -74,6 +109,15 @@ class _Packing:
         for line, quantity in quantities.items():
             self.parts[number].quantities[line] += quantity
         return True
+
+    def with_pieces(self, pieces: Sequence[tuple[int, float]]) -> list[Part]:
+        """Return the parts as they would be with these lines and quantities too."""
+        trial = copy(self)
+        trial.parts = [Part(part.previous_batch, part.quantities.copy()) for part in self.parts]
+        trial._filled = self._filled.copy()
+        for line, quantity in pieces:
+            trial.add({line: quantity})
+        return trial.parts
 
     def check_count(self, parts: float) -> None:
         if parts > self._most:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Floats, Ints
+from solver.instance.breaks import breaks_by_agv
 from solver.model.problem import Order, Problem
 
 # One step of priority outweighs any difference in the batches' lengths, up to this many steps.
@@ -20,6 +21,7 @@ class OrderTimes(NamedTuple):
     pick_s: Floats
     whole: Ints
     available: Floats  # by AGV; infinite for one that is out of service
+    breaks: Floats  # by AGV: see `breaks_by_agv`
     busy_until: float  # the least makespan that counts
 
 
@@ -39,6 +41,7 @@ def build_order_times(
         pick_s=pick_s,
         whole=np.unique(whole, return_inverse=True)[1],
         available=np.array(fleet.available_s or [0] * fleet.agvs, np.float64),
+        breaks=breaks_by_agv(fleet),
         busy_until=float(problem.busy_until_s),
     )
 
@@ -49,7 +52,8 @@ def has_due_times(times: OrderTimes) -> bool:
 
 def is_still(times: OrderTimes) -> bool:
     """In a still window, any batch may go on any AGV at any time."""
-    return not (has_due_times(times) or times.release.any() or times.urgency.any() or times.available.any())
+    agvs_differ = times.available.any() or times.breaks.size
+    return not (has_due_times(times) or times.release.any() or times.urgency.any() or agvs_differ)
 
 
 def periods(times: OrderTimes, size: int) -> Ints:

@@ -54,12 +54,13 @@ def build_pick_table(problem: Problem, floor: Floor, stops: Ints, may_split: boo
             unassigned.append(Unassigned(order.id, "nothing_to_pick", "The order has no line with a quantity."))
         elif trip_group[number] == NONE:
             unassigned.append(_unreachable(order, own))
-        elif not may_split or too_big[number, TOTES]:
+        elif not (may_split or order.has_begun) or too_big[number, TOTES]:
             excess = describe_excess(problem.fleet, amounts[number], np.flatnonzero(too_big[number]))
             unassigned.append(Unassigned(order.id, "oversize", f"The order fits no AGV: its {excess}."))
         else:
+            stop_of, room = dict(own[["line", "stop"]].tolist()), most_owners - len(whole)
             try:
-                for part in split(order, problem.fleet, earlier.get(order.id, {}), most_owners - len(whole)):
+                for part in split(order, problem.fleet, floor, stop_of, earlier.get(order.id, {}), room):
                     tables.append(_picks_of_part(own, part, owner=len(whole)))
                     whole.append(number)
                     previous.append(part.previous_batch)

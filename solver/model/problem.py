@@ -24,8 +24,11 @@ class Line:
     unit_volume: float | None = None
     unit_weight: float | None = None
     item: str = ""
+    level: int | None = None  # from 1, for `Fleet.level_times_s`
 
     def __post_init__(self) -> None:
+        if self.level is not None:
+            validation.whole("level", self.level, 1)
         validation.not_negative("quantity", self.quantity)
         validation.not_negative("unit_volume", self.unit_volume or 0)
         validation.not_negative("unit_weight", self.unit_weight or 0)
@@ -44,6 +47,7 @@ class Order:
     due_s: float | None = None
     priority: int = 1
     group: str | None = None
+    has_begun: bool = False  # If so, it is split where it must be, whatever `Options.oversize` says.
 
     def __post_init__(self) -> None:
         validation.whole("totes", self.totes, 1)
@@ -51,6 +55,19 @@ class Order:
         validation.not_negative("release_s", self.release_s)
         if self.due_s is not None and not math.isfinite(self.due_s):
             raise InvalidProblemError(f"due_s must be a finite number, not {self.due_s}")
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    """No batch of that AGV, from 1, overlaps it. With no `agv`, it holds for all."""
+
+    start_s: float
+    end_s: float
+    agv: int | None = None
+
+    def __post_init__(self) -> None:
+        if not -math.inf < self.start_s < self.end_s < math.inf:
+            raise InvalidProblemError(f"a break must end after its start, not run from {self.start_s} to {self.end_s}")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -71,14 +88,21 @@ class Fleet:
     unload_time_s: float = 0.0
     available_s: Sequence[float] = ()
     drives_back: bool = True  # from the drop-off to the depot
+    stop_time_s: float = 0.0  # once at each stop, before its first pick
+    level_times_s: Sequence[float] = ()  # added to each pick on that level
+    breaks: Sequence[Break] = ()
 
     def __post_init__(self) -> None:
         validation.whole("agvs", self.agvs, 1)
         validation.whole("max_totes", self.max_totes, 1)
         for name in ("max_volume", "max_weight", "speed_m_s"):
             validation.positive(name, getattr(self, name))
-        for name in ("line_time_s", "unit_time_s", "setup_time_s", "unload_time_s"):
+        for name in ("line_time_s", "unit_time_s", "setup_time_s", "unload_time_s", "stop_time_s"):
             validation.not_negative(name, getattr(self, name))
+        for seconds in self.level_times_s:
+            validation.not_negative("level_times_s", seconds)
+        for pause in self.breaks:
+            validation.whole("a break's agv", pause.agv, 1, self.agvs)
         if self.available_s and not (
             len(self.available_s) == self.agvs
             and all(s >= 0 for s in self.available_s)
@@ -139,6 +163,8 @@ class Problem:
             return (
                 f"{line.location} is outside the layout" + ", or needs the map_id of one of its maps" * may_need_a_map
             )
+        if line.level and 0 < len(self.fleet.level_times_s) < line.level:
+            return f"level_times_s has no entry for level {line.level}"
         if line.unit_volume is None and self.fleet.max_volume is not None:
             return "the fleet has a max_volume, so the line needs a unit_volume"
         if line.unit_weight is None and self.fleet.max_weight is not None:

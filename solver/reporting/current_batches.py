@@ -17,7 +17,7 @@ def current_cost(context: SolveContext) -> Current | None:
         return None
     batches, polishing = _current_batches(instance), context.budget.share(context.parameters.stages.polish_share)
     solution = on_shortest_routes(context, Refined(batches, None), polishing)
-    time_s = instance.total_time_s(float(instance.floor.lengths(solution.tours).sum()), row_count(batches))
+    time_s = instance.total_time_s(float(instance.floor.lengths(solution.tours).sum()), batches)
     return Current(row_count(batches), round(solution.distance_m(instance.floor), 3), round(time_s, 3))
 
 

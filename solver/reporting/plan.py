@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 from time import perf_counter
+from typing import NamedTuple
 
-from solver.core.arrays import row_count
 from solver.instance.instance import Instance
 from solver.instance.solution import Solution
 from solver.model.options import Options
@@ -14,17 +14,23 @@ from solver.reporting.timetable import build_batches
 from solver.search.context import SolveContext
 
 
+class _Busy(NamedTuple):
+    travel_s: float
+    pick_s: float
+
+
 def build_plan(context: SolveContext, solution: Solution, current: Current | None) -> Plan:
     instance, paths = context.instance, context.instance.floor.paths(solution.tours)
     batches, length = build_batches(context, solution, paths), float(paths.length.sum())
     due_s = {order.id: order.due_s for order in instance.orders if order.due_s is not None}
     late = late_orders(due_s, done_times((batch.unloaded_s, batch.order_ids) for batch in batches)) if due_s else []
     optimal = solution.optimal and instance.covers_every_plan
+    busy = _Busy(length / instance.problem.fleet.speed_m_s, instance.pick_time_s(solution.batches))
     baseline_length = float(instance.floor.lengths(context.baseline.tours).sum())
-    baseline_s = instance.total_time_s(baseline_length, row_count(context.baseline.batches))
+    baseline_s = instance.total_time_s(baseline_length, context.baseline.batches)
     return Plan(
         algorithm=context.options.algorithm,
-        summary=_summary(instance, batches, length, late, solution.routing, optimal, context.budget.started),
+        summary=_summary(batches, busy, late, solution.routing, optimal, context.budget.started),
         baseline=Baseline("fcfs-s-shape", round(context.baseline_m, 3), round(baseline_s, 3)),
         stages=context.stages,
         batches=batches,
@@ -35,14 +41,13 @@ def build_plan(context: SolveContext, solution: Solution, current: Current | Non
 
 
 def empty_plan(instance: Instance, options: Options, started: float) -> Plan:
-    summary = _summary(instance, [], 0.0, [], "exact", True, started)
+    summary = _summary([], _Busy(0.0, 0.0), [], "exact", True, started)
     return Plan(options.algorithm, summary, Baseline("fcfs-s-shape", 0.0, 0.0), [], [], instance.unassigned)
 
 
 def _summary(
-    instance: Instance,
     batches: Sequence[Batch],
-    length: float,
+    busy: _Busy,
     late: Sequence[Late],
     routing: Routing,
     optimal: bool,
@@ -53,8 +58,8 @@ def _summary(
         orders=len({key for batch in batches for key in batch.order_ids}),
         batches=len(batches),
         distance_m=round(distance_m, 3),
-        travel_time_s=round(length / instance.problem.fleet.speed_m_s, 3),
-        pick_time_s=round(float(instance.pick_duration.sum()), 3),
+        travel_time_s=round(busy.travel_s, 3),
+        pick_time_s=round(busy.pick_s, 3),
         total_time_s=round(math.fsum(batch.end_s - batch.start_s for batch in batches), 3),
         makespan_s=max((batch.end_s for batch in batches), default=0.0),
         solve_time_s=round(perf_counter() - started, 3),

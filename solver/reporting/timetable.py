@@ -35,6 +35,7 @@ def build_batches(context: SolveContext, solution: Solution, paths: Paths) -> li
     distances, lengths = np.add.reduceat(paths.metres, paths.start[:-1]), driven[paths.start[1:] - 1]
     sequence = _sequence_picks(instance, solution, paths, driven)
     picking = np.add.reduceat(sequence.duration_s, sequence.picks.start[:-1])
+    picking += fleet.stop_time_s * instance.timed_stops(members)
     durations = fleet.depot_time_s + lengths / fleet.speed_m_s + picking
     way_back_s = (lengths - driven[paths.unload_at]) / fleet.speed_m_s
 
@@ -90,6 +91,8 @@ def _sequence_picks(instance: Instance, solution: Solution, paths: Paths, driven
     picks = from_sizes(np.bincount(batch), np.lexsort((instance.pick_rank, place)))
     corner, duration = paths.corner_of[place[picks.items]], instance.pick_duration[picks.items]
     start = fleet.setup_time_s + driven[corner] / fleet.speed_m_s + _sums_within(duration, picks.start) - duration
+    if fleet.stop_time_s:
+        start += fleet.stop_time_s * _sums_within(1.0 * (np.diff(place[picks.items], prepend=-1) != 0), picks.start)
     return PickSequence(picks, order[picks.items], corner - paths.start[batch[picks.items]], start, duration)
 
 

@@ -1,6 +1,7 @@
 """List scheduling: batches go out in the order of a list, each on the AGV that is free first.
 
 Any schedule, listed by its start times and run again this way, starts no batch later. So some list is the best.
+That does not hold where AGVs have breaks of their own. A batch then takes the AGV that can start it first.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from solver.core.arrays import Floats, Ints, Ragged
 from solver.core.jit import hot, inline, kernel, signed
 from solver.core.rng import below, new_stream
+from solver.instance.breaks import start_between_breaks
 from solver.instance.order_times import OrderTimes
 
 # Differences below this, in seconds, are rounding.
@@ -54,6 +56,17 @@ def first_free(free_at: Floats) -> int:
 
 
 @inline
+def _first_to_start(times: OrderTimes, board: Board, release: float, duration: float) -> int:
+    agv, soonest = 0, np.inf
+    for other in range(len(board.free_at)):
+        if board.free_at[other] < soonest:
+            start = start_between_breaks(times.breaks, other, max(board.free_at[other], release), duration)
+            if start < soonest - SAME_S:
+                agv, soonest = other, start
+    return agv
+
+
+@inline
 def finish(times: OrderTimes, order: int, end: float, done_at: Floats) -> float:
     """Note that the order's batch ends then, and return the weighted lateness that this adds."""
     whole = times.whole[order]
@@ -70,9 +83,11 @@ def run_list(times: OrderTimes, trips: Trips, sequence: Ints, fixed_agv: Ints, b
         board.free_at[agv] = times.available[agv]
     board.done_at[:] = -np.inf
     for batch in sequence:
-        agv = first_free(board.free_at) if fixed_agv[batch] < 0 else fixed_agv[batch]
-        start = max(board.free_at[agv], trips.release[batch])
-        end = start + trips.duration[batch]
+        agv, release, duration = fixed_agv[batch], trips.release[batch], trips.duration[batch]
+        if agv < 0:
+            agv = _first_to_start(times, board, release, duration) if times.breaks.size else first_free(board.free_at)
+        start = start_between_breaks(times.breaks, agv, max(board.free_at[agv], release), duration)
+        end = start + duration
         board.start[batch], board.agv[batch], board.free_at[agv] = start, agv, end
         makespan, urgent_wait = max(makespan, end), urgent_wait + trips.urgency[batch] * start
         for item in range(trips.members.start[batch], trips.members.start[batch + 1]):

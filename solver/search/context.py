@@ -84,6 +84,7 @@ class SolveContext:
 
     def cost_m(self, solution: Solution) -> float:
         """Return the part of the total time that a plan can change, as a length."""
-        return float(self.instance.floor.lengths(solution.tours).sum()) + self.instance.trip_charge_m * row_count(
-            solution.batches
-        )
+        instance, fleet = self.instance, self.instance.problem.fleet
+        stops_m = fleet.stop_time_s * fleet.speed_m_s * int(instance.timed_stops(solution.batches).sum())
+        trips_m = instance.trip_charge_m * row_count(solution.batches)
+        return float(instance.floor.lengths(solution.tours).sum()) + trips_m + stops_m

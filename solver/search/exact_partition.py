@@ -17,11 +17,12 @@ def best_batches(instance: Instance, budget: Budget) -> Ragged | None:
     holds = np.arange(1 << count)[:, None] >> np.arange(count) & 1
     every = from_sizes(holds[1:].sum(axis=1), np.nonzero(holds)[1])
     fitting = 1 + np.flatnonzero(instance.allows(every))
-    lengths = instance.router.shortest_lengths(take(every, fitting - 1), budget)
+    candidates = take(every, fitting - 1)
+    lengths = instance.router.shortest_lengths(candidates, budget)
     if lengths is None:
         return None
     costs, first_batch = np.full(1 << count, _DOES_NOT_FIT), np.zeros(1 << count, np.int64)
-    costs[fitting] = lengths + instance.trip_charge
+    costs[fitting] = lengths + instance.charges(candidates)
     _partition_every_subset(costs, np.zeros(1 << count, np.int64), first_batch)
     batches, left = [], (1 << count) - 1
     while left:

@@ -48,6 +48,7 @@ def best_plan(context: SolveContext, budget: Budget) -> Refined | None:
     metres = instance.floor.lengths(tours)
     subsets = Subsets(np.full(1 << count, np.inf), np.ones(1 << count))
     subsets.duration[fitting] = fleet.depot_time_s + metres / fleet.speed_m_s + holds[fitting] @ instance.times.pick_s
+    subsets.duration[fitting] += fleet.stop_time_s * instance.timed_stops(batches)
     subsets.changed[fitting] = kept_rows(context.previous, batches) < 0
     times = instance.times._replace(available=np.sort(instance.times.available)[:count])
     trail = Trail(

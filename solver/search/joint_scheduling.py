@@ -73,7 +73,10 @@ class JointSearch:
         return self._parameters.loosen if two_times_in_three and self._few_are_late(due) else self._parameters.afresh
 
     def _rescues(self, due: Floats) -> Iterator[Round]:
-        return (round for round in self._parameters.rescues if self._few_are_late(due))
+        parameters = self._parameters
+        is_tiny = len(self._context.instance.orders) <= parameters.most_orders_for_lateness_alone
+        rounds = (*parameters.rescues, *[parameters.lateness_alone] * is_tiny)
+        return (round for round in rounds if self._few_are_late(due))
 
     def _few_are_late(self, due: Floats) -> bool:
         return 0 < len(self.ranking.late_orders(self.best.plan, due)) <= self._parameters.most_late_for_rescue

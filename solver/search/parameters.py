@@ -131,6 +131,15 @@ class JointSchedulingParameters:
         Recipe(hot=2, cold=0.02, lateness_price=1e9),
         Recipe(hot=0.7, cold=0.02, lateness_price=1e8, makespan_price=12, softness=1 / 12),
     )
+    # In a tiny window, the plan that is on time may be far longer than the late ones, and share no batch with them.
+    # This is so hot that length counts for nothing, and anneals the lateness alone.
+    lateness_alone: Round = Round(
+        role="rescue",
+        effort=0.5,
+        most_share=0.3,
+        recipes=(Recipe(hot=60, cold=35, lateness_price=1200), Recipe(hot=60, cold=45, lateness_price=600)),
+    )
+    most_orders_for_lateness_alone: int = 40  # with more, it loses a good plan's batches and finds none as good
     # Stays near a good start.
     gently: Round = _main(
         Recipe(hot=0.03, cold=0.006, lateness_price=1e5, makespan_price=3, softness=1 / 100),

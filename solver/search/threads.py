@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from solver.core.arrays import Ints, Keys, row_count
+from solver.core.arrays import Ints, Keys
 from solver.core.budget import Budget
 from solver.core.rng import new_stream
 from solver.instance.batch_costs import CostedBatches
@@ -55,7 +55,7 @@ class SearchThreads:
 
     @property
     def _length(self) -> int:
-        return self.best.total - self.instance.trip_charge * row_count(self.best.batches)
+        return self.best.total - int(self.instance.charges(self.best.batches).sum())
 
     def coolings(self) -> Iterator[Budget]:
         parameters, orders = self.context.parameters, len(self.instance.orders)

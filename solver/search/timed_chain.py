@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.core.arrays import Floats, Keys, row_count
+from solver.core.arrays import Floats, Ints, Keys, row_count
 from solver.core.budget import Budget
 from solver.instance.batch_costs import CostedBatches
 from solver.instance.previous_plan import kept_rows
@@ -43,8 +43,7 @@ class TimedChain:
         if self.round.role == "rescue":
             self._focus_on_a_late_order(chain, plan)
 
-        line = self._new_timeline(chain, len(agvs))
-        line.agvs["available"] = times.available[agvs]
+        line = self._new_timeline(chain, agvs)
         line.batches["agv"] = np.concatenate((agv_of[:count], np.arange(spare) % len(agvs)))
         is_kept = kept_rows(self.context.previous, plan.batches) >= 0
         line.batches["home_key"][:count] = chain.batches.key[:count] * is_kept
@@ -80,9 +79,10 @@ class TimedChain:
         near = np.flatnonzero((own_due >= low) & (own_due <= high))
         chain.status["focus_first"], chain.status["focus_count"] = near[0], near[-1] + 1 - near[0]
 
-    def _new_timeline(self, chain: Chain, agvs: int) -> Timeline:
+    def _new_timeline(self, chain: Chain, agvs: Ints) -> Timeline:
         times, recipe, (hot, cold) = self.context.instance.times, self.recipe, self._temperatures
-        line = new_timeline(chain.batches.first, chain.orders.following, agvs)
+        line = new_timeline(chain.batches.first, chain.orders.following, times.breaks[agvs])
+        line.agvs["available"] = times.available[agvs]
         weight = times.weight / np.bincount(times.whole)[times.whole]  # Parts share their order's weight.
         for name, values in {
             "release": times.release,

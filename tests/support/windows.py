@@ -22,8 +22,8 @@ def window_of(*orders, **fields):
     return {"fleet": {"max_volume": 100}, "orders": listed} | fields
 
 
-def with_shift(window, rng, horizon_s=600):
-    """Return the window with a random choice of a shift's rules."""
+def with_shift(window, rng, horizon_s=600, *, floor_times=True):
+    """Return the window with a random choice of a shift's rules. `floor_times` adds breaks, stops and levels."""
     rules = {rule for rule in ("release", "due", "priority", "group", "available", "split") if rng.random() < 0.6}
     orders = [order.copy() for order in window["orders"]]
     for order in orders:
@@ -37,6 +37,14 @@ def with_shift(window, rng, horizon_s=600):
         for rule, fields in drawn.items():
             order |= fields if rule in rules and rng.random() < 0.7 else {}
     fleet = window["fleet"].copy()
+    if floor_times and rng.random() < 0.4:
+        starts = [rng.randrange(horizon_s) for _ in range(3)]
+        agvs = [None, rng.randint(1, fleet.get("agvs", 1))]
+        fleet["breaks"] = [
+            {"start_at": at(s), "end_at": at(s + rng.randint(1, 90)), "agv": rng.choice(agvs)} for s in starts
+        ]
+    if floor_times and rng.random() < 0.4:
+        fleet |= {"stop_time_s": rng.choice([0.5, 20]), "level_times_s": [0, 2, 7.5]}
     if "available" in rules:
         fleet["available_at"] = [rng.choice([None, at(rng.randrange(-50, 200))]) for _ in range(fleet.get("agvs", 1))]
     options = window.get("options", {}) | {"oversize": "split" if "split" in rules else "unassign"}

@@ -113,3 +113,9 @@ def _days(text: str) -> dict[str, date]:
                     int(year) + 2000 * (len(year) == 2), _MONTH_NUMBERS.get(month) or int(month), int(day)
                 )
     return found
+
+
+def are_times_of_day(cells: set[str]) -> bool:
+    return bool(cells) and all(
+        re.fullmatch(r"\d\d?:\d\d(:\d\d(\.\d+)?)? ?([AP]M)?", cell, re.IGNORECASE) for cell in cells
+    )

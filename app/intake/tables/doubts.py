@@ -12,8 +12,10 @@ from app.quoting import printable, quote, some_of
 
 MOST_CHOICES = 10
 _NO = re.compile(r"0+|n|no|nein|false|falsch|f|none|否|")
-_NOT_WANTED = re.compile(r"cancell?ed|storniert|void(ed)?|refunded|deleted|rejected|(on)?hold|blocked|gesperrt|已取消")
-_DONE = re.compile(r"shipped|fulfilled|delivered|picked|complete(d)?|closed|done|erledigt|已发货|已完成")
+_NOT_WANTED = re.compile(
+    r"(wc|order)?(cancell?ed|storniert|void(ed)?|refunded|deleted|rejected|failed|draft|(on)?hold|blocked|gesperrt|已取消)"
+)
+_DONE = re.compile(r"(wc)?(shipped|fulfilled|delivered|picked|billed|complete(d)?|closed|done|erledigt|已发货|已完成)")
 _NO_PICK = re.compile(r"place|put|putaway|drop|receipt|receive|receiving|inbound|return(s)?|credit.*|einlagerung|上架")
 _PACKS = re.compile(r"box(es)?|bx|cases?|cs|cartons?|ctn|kar|karton|packs?|pk|pak|pallets?|pal|plt|dozen|dz|箱")
 
@@ -22,13 +24,32 @@ def warn_of_ignored_columns(table: Table, settled: set[int], *, has_load_limit: 
     """`settled` are the columns that the user has filtered by."""
     columns = [index for index in table.ignored if index in table.grid.columns]
     for index in (index for index in columns if index not in settled):
-        _warn_of_rows(table.faults, table.grid.headers[index], table.grid.values(index))
+        name = bare(table.grid.headers[index])
+        if telling.OWNER.fullmatch(name):
+            _warn_of_shared_ids(table, index)
+        # In wholesale, every order has a "cancel date": the last day on which it may ship.
+        elif name != "canceldate" or "" in table.grid.columns[index]:
+            _warn_of_rows(table.faults, table.grid.headers[index], table.grid.values(index))
     if "quantity" in table.places and "quantity" not in table.named:
         rivals = [index for index in columns if _is_rival_quantity(table, index)]
         for index in rivals:
             _warn_of_rival_quantity(table, table.grid.headers[index])
         if has_load_limit and not rivals:
             _warn_of_packs(table, columns)
+
+
+def _warn_of_shared_ids(table: Table, index: int) -> None:
+    header, owners = table.grid.headers[index], dict[str, str]()
+    for key, owner in dict.fromkeys(zip(table.cells("order_id"), table.grid.columns[index], strict=True)):
+        if owner not in NULLS and fold(first := owners.setdefault(key, owner)) != fold(owner):
+            table.faults.warn(
+                "shared_ids",
+                f"In the column {quote(header)}, order {quote(key)} has both {quote(first)} and {quote(owner)}, and is "
+                "planned as one order. Make the ids unique, or keep one with "
+                f"only_rows={printable(f'{header}:{first}')}.",
+                *(f"only_rows={header}:{name}" for name in (first, owner)),
+            )
+            return
 
 
 def _warn_of_rows(faults: Faults, header: str, values: set[str]) -> None:
@@ -74,13 +95,14 @@ def _is_rival_quantity(table: Table, index: int) -> bool:
 
 def _warn_of_rival_quantity(table: Table, header: str) -> None:
     read, is_done = table.header("quantity"), telling.DONE_QUANTITY.fullmatch(bare(header))
-    doubt = "says that some of it is done already" if is_done else "differs from it, and may be what is to be picked"
-    table.faults.warn(
-        "other_quantity",
-        f"The quantity is read from {quote(read)}. The column {quote(header)} {doubt}. "
-        f"Choose with column=quantity:{printable(header)} or column=quantity:{printable(read)}.",
-        *(f"column=quantity:{name}" for name in (header, read)),
-    )
+    own, other = (f"column=quantity:{name}" for name in (read, header))
+    found = f"The quantity is read from {quote(read)}. The column {quote(header)}"
+    if is_done:
+        advice = f"Export what is left to pick, or confirm the whole with {printable(own)}."
+        table.faults.warn("other_quantity", f"{found} says that some of it is done or cancelled. {advice}", own)
+    else:
+        advice = f"Choose with {printable(other)} or {printable(own)}."
+        table.faults.warn("other_quantity", f"{found} differs, and may be what is to be picked. {advice}", other, own)
 
 
 def _warn_of_packs(table: Table, columns: list[int]) -> None:

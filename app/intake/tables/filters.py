@@ -39,6 +39,8 @@ def apply_filters(table: Table, options: TableOptions, skip_orders: Sequence[str
     kept = [True] * len(grid.rows)
     for cells, values, is_wanted in tests:
         kept = [so_far and (cell in values) == is_wanted for so_far, cell in zip(kept, cells, strict=True)]
+    if kept and not any(kept) and all(wanted.values()):
+        table.faults.warn("no_rows", "The filters leave no row. Check only_rows, skip_rows and skip_orders.")
     table.filtered = kept.count(False)
     grid.keep(kept)
     return {*wanted, *unwanted, *spoiling}

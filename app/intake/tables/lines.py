@@ -12,7 +12,7 @@ from app.intake.tables.grid import NULLS
 from app.intake.tables.orders import ORDER_FIELDS, OrderBook
 from app.intake.tables.priorities import priority_reader
 from app.intake.tables.table import Table, TableKind, read_table
-from app.intake.tables.times import TIMES, time_reader
+from app.intake.tables.times import TIMES, join_dates_and_times, time_reader
 from app.intake.tables.totals import totals_among_lines
 from app.intake.tables.values import SKIP_IT, Reader, cell_readers, records
 from app.intake.tables.waves import warn_of_several_waves
@@ -24,6 +24,7 @@ from app.schemas.window import Window
 from app.settings import Settings
 from app.warehouses.warehouse import Warehouse
 
+_NO_IDS = frozenset({*NULLS, "-"} - {""})
 _REQUIRED = {"order_id": " If it belongs to the order above, give fill_down=true.", "quantity": SKIP_IT}
 
 
@@ -45,6 +46,7 @@ def read_lines(
     _require_columns(table, warehouse, kept)
     _drop_totals(table, identities, fill_down=bool(options.fill_down))
     settled = apply_filters(table, options, options.skip_orders)
+    settled |= set(join_dates_and_times(table))
     warn_of_ignored_columns(table, settled, has_load_limit=bool(fleet and (fleet.max_weight or fleet.max_volume)))
     warn_of_several_waves(table, settled)
 
@@ -94,7 +96,10 @@ def _require_columns(table: Table, warehouse: Warehouse, kept: list[int]) -> Non
 
 
 def _drop_totals(table: Table, identities: tuple[str, ...], *, fill_down: bool) -> None:
-    totals, ids = totals_among_lines(table, identities), table.cells("order_id")
+    ids = table.cells("order_id")
+    if not _NO_IDS.isdisjoint(ids):
+        ids[:] = ("" if cell in _NO_IDS else cell for cell in ids)
+    totals = totals_among_lines(table, identities)
     if fill_down:
         for place in range(1, len(ids)):
             ids[place] = ids[place - 1] if ids[place] in NULLS else ids[place]

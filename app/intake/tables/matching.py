@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from app.intake.faults import Faults, Spot, refuse
 from app.intake.shape import suggestion
+from app.intake.tables.dates import are_times_of_day
 from app.intake.tables.grid import Grid
 from app.intake.tables.headers import Column, bare
 from app.quoting import quote
@@ -47,7 +48,8 @@ def match_columns(grid: Grid, columns: Sequence[Column], named: dict[str, str], 
 
 def _candidates(column: Column, headers: list[str], grid: Grid) -> list[int]:
     if found := column.clear(headers):
-        return found
+        # Beside a column of dates, one of bare times is their other half.
+        return [index for index in found if not are_times_of_day(grid.values(index))] or found
     return [
         index
         for index in column.possible(headers)

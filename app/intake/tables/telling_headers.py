@@ -11,7 +11,9 @@ QUANTITY_UNIT = re.compile(f"(qty|quantity|order|sales|mengen)?{_UNIT}|um|me|vrk
 PACK_SIZE = re.compile(
     r"conversion(factor)?|uomconversion.*|(qty|quantity|units|pcs|pieces)per.*|(pack|case|box)(size|qty|quantity)"
 )
-DONE_QUANTITY = re.compile(r".*(picked|shipped|delivered|fulfilled|confirmed|handled|done|actual|geliefert|istmenge).*")
+DONE_QUANTITY = re.compile(
+    r".*(cancell?ed|returned|picked|shipped|delivered|fulfilled|confirmed|handled|done|actual|geliefert|istmenge).*"
+)
 OTHER_QUANTITY = re.compile(
     r"(?!.*(onhand|avail|instock|bestand|total|min|max|reorder|invoice|billed|price|per))"
     r".*(qty|quantity|quantite|menge|cantidad|数量|outstanding|remaining|^ordered$|^open$).*"
@@ -26,13 +28,15 @@ ACTION = re.compile(
 SITE = re.compile(
     r"(from|source|ship|shipfrom)?(warehouse|whse?|wh|site|plant|facility|dc|branch|werks?|lager|lagernummer|lgnum|仓库)(id|no|code|name|number)?"
 )
+OWNER = re.compile(r"(client|owner|storer|company|customer|mandant|shop|store|货主)(id|no|code|name|number)?")
 WAVE = re.compile(r"(pick|picking)?(wave|welle|波次)(id|no|nr|number|code|name)?|(shift|schicht)(id|no|name)?")
 DAY = re.compile(
     r"(?!.*(expir|bestbefore|useby|mhd|haltbar|birth|manufact|production|update|modified|cancel|lot))"
-    r"(.*(date|datum|day|time|created|placed|released|ordered|picked|shipped|日期|时间).*|when|tag)"
+    r"(.*(date|datum|day|time|zeit|created|placed|released|ordered|picked|shipped|日期|时间).*|when|tag)"
 )
 
 _ALL = (
+    OWNER,
     WAVE,
     DAY,
     WEIGHT_UNIT,

@@ -6,13 +6,32 @@ from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
 from app.intake.tables import dates
+from app.intake.tables.grid import NULLS
+from app.intake.tables.headers import bare
 from app.intake.tables.table import Table
 from app.intake.tables.units import unit_in
 from app.quoting import quote, some_of
 from app.schemas.tables import LineOptions
 
 TIMES = ("release_at", "due_at")
+_HALF = re.compile("(date|datum|time|uhrzeit|zeit|日期|时间)$")
 _MIDNIGHT = re.compile(r"T00:00:00(?!\.)")
+
+
+def join_dates_and_times(table: Table) -> list[int]:
+    """Add to each column of dates the times of day that belong to it. Return the columns that held those."""
+    grid, used = table.grid, []
+    clocks = [index for index in table.ignored if index in grid.columns and _HALF.search(bare(grid.headers[index]))]
+    for field in (field for field in TIMES if field in table.places and clocks):
+        stem, days = _HALF.sub("", bare(table.header(field))), table.cells(field)
+        for index in clocks:
+            own = _HALF.sub("", bare(grid.headers[index]))
+            belongs = own == stem or (index == table.places[field] + 1 and own in ("", "cutoff"))
+            if belongs and dates.are_times_of_day(grid.values(index)) and not any(":" in day for day in days):
+                pairs = zip(days, grid.columns[index], strict=True)
+                days[:] = (day if day in NULLS or time in NULLS else f"{day} {time}" for day, time in pairs)
+                used.append(index)
+    return used
 
 
 def time_reader(table: Table, field: str, options: LineOptions, zone: ZoneInfo | None) -> Callable[[str], str | None]:

@@ -15,8 +15,16 @@ function heading(job) {
     el("h1", {}, jobName(job)),
     badge(job.status),
     el("span", { class: "faint" }, `${count(job.orders, "order")}, posted ${moment(job.created_at)}`),
-    job.parent_id && el("a", { href: `#/jobs/${job.parent_id}` }, "The plan before this one"),
+    job.parent_id && el("a", { href: `#/jobs/${job.parent_id}` }, "‹ The plan before"),
+    job.status === "succeeded" && linksToReplans(job),
     button("Delete", (event) => remove(job).catch((error) => event.target.parentNode.after(problemBox(error, "It was not deleted"))), { class: "link last" }));
+}
+
+function linksToReplans(job) {
+  const links = el("span", { class: "actions" });
+  const link = ({ id, created_at: made }, _, all) => el("a", { href: `#/jobs/${id}` }, all.length > 1 ? `Replan of ${moment(made)} ›` : "The plan after ›");
+  json(`jobs?parent_id=${job.id}&limit=5`).then(({ items }) => links.append(...items.map(link)), () => {});
+  return links;
 }
 
 async function remove(job) {
@@ -33,9 +41,10 @@ export async function showJob(id, show, signal) {
     refreshJobs();
   }
   if (job.status === "succeeded") {
-    show(heading(job), el("p", { class: "faint" }, "Loading the plan…"));
+    const top = heading(job);
+    show(top, el("p", { class: "faint" }, "Loading the plan…"));
     const plan = await json(`jobs/${id}/plan`, { signal });
-    show(heading(job), planView(job, plan, signal));
+    show(top, planView(job, plan, signal));
   } else {
     show(heading(job), problemBox(new Error(job.error?.detail ?? "The job was cancelled."), "There is no plan"));
   }

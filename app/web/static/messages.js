@@ -5,7 +5,7 @@ import { count } from "./format.js";
 
 const underMore = (name) => `Set “${name}” under “More ways to read the file”.`;
 const ADVICE = [
-  [/\bcolumn=/, "Choose the right columns in the drop-downs."],
+  [/(?<!date_order.*)\bcolumn=(?!.*date_order)/, "Choose the right columns in the drop-downs."],
   [/\b(only_rows|skip_rows|skip_orders)\b/, "To leave rows out, add a rule under “More ways to read the file”."],
   [/\bfill_down\b/, "If it belongs to the order above, tick that under “More ways to read the file”."],
   [/\bpriorities=/, underMore("Priorities, the most urgent first")],
@@ -32,7 +32,7 @@ const WORDS = {
   "layout.reversed_aisles": "“Aisles numbered from the back”", "layout.depot.aisles": "“Depot at aisle”",
   "layout.depot.cross_aisle": "“Depot on cross aisle”", "roadmap.depot": "“Depot at node”", "fleet.agvs": "“AGVs”", "fleet.speed_m_s": "“Speed”",
   "fleet.max_totes": "“Totes on an AGV”", "fleet.max_weight": "“Weight limit”", "fleet.max_volume": "“Volume limit”",
-  "fleet.line_time_s": "“Seconds for a pick”", timezone: "“Time zone”",
+  "fleet.line_time_s": "“Seconds for a pick”", timezone: "“Time zone”", "layout.slot_labels_run_on": "“Slot numbers run on past a cross aisle”",
 };
 const QUOTED = /"(?:[^"\\]|\\.)*"/g;
 
@@ -71,7 +71,7 @@ export function problemBox(error, title, asSent = false) {
   ];
   return el("section", { class: "card problem", role: "alert" },
     el("h2", {}, title),
-    faults.length ? table(["What to change", "How often"], byKind(faults), toCells) : el("p", {}, error.message));
+    faults.length ? table(["What to change", ""], byKind(faults), toCells) : el("p", {}, error.message));
 }
 
 export const warningList = (warnings, withAdvice = true) => el("ul", {}, warnings.map(({ detail }) => el("li", {}, inPageWords(detail, withAdvice))));

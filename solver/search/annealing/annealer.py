@@ -11,6 +11,7 @@ from solver.instance.instance import Instance
 from solver.instance.limits import LIMITS
 from solver.search.annealing.chain import FORBIDDEN, PARKED_MOVE, STATUS, Batches, Chain, Orders, Pool, Signatures
 from solver.search.annealing.metropolis import MOST_PARKED, anneal
+from solver.search.annealing.stop_counts import new_stop_counter
 from solver.search.annealing.swap_candidates import ORDER_BITS, SCALARS, SIZE, SIZE_UNITS
 from solver.search.annealing.timeline import new_timeline
 from solver.search.annealing.totals import start_chain
@@ -64,6 +65,7 @@ class Annealer:
             capacity=instance.capacity,
             per_capacity=1 / instance.capacity,
             trip_charge=instance.trip_charge,
+            stops=new_stop_counter(instance, numbers),
             best_batch=batch_of.copy(),
             stream=stream,
             evaluator=instance.router.new_evaluator(Members(first, following, numbers, keys), self._cache, start.tours),
@@ -72,7 +74,7 @@ class Annealer:
             signatures=self._signatures(numbers, parameters.scan_reach if scanning and count < 1 << ORDER_BITS else 0),
             grouped=bool(instance.groups.any()),
             timed=False,
-            timeline=new_timeline(first, following, 0),
+            timeline=new_timeline(first, following, instance.times.breaks[:0]),
         )
         start_chain(chain, start.costs)
         status["best_total"] = NO_PLAN if status["overfull"] else start.total

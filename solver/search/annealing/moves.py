@@ -6,10 +6,11 @@
 from typing import NamedTuple
 
 from solver.core.arrays import NONE
-from solver.core.jit import hot, inline
+from solver.core.jit import hot, inline, signed
 from solver.floors.interface import Change
 from solver.instance.loads import load_of, minus, plus, set_load
 from solver.search.annealing.chain import Chain
+from solver.search.annealing.stop_counts import stops_after
 from solver.search.annealing.timeline import describe, penalty_of, retime, stays_within
 from solver.search.annealing.totals import excess_of, keep_if_best, link, set_cost, unlink
 
@@ -118,15 +119,30 @@ def _change(chain: Chain, batch: int, leaving: int, joining: int) -> Change:
 
 
 @inline
+def _charges(chain: Chain, change: Change) -> int:
+    """Return what the changed batch costs beside its route."""
+    if chain.stops.charge == 0:
+        return chain.trip_charge
+    stops = stops_after(chain.stops, chain.batches.first, chain.orders.following, change)
+    return chain.trip_charge + chain.stops.charge * stops
+
+
+@inline
 def _guess_after(chain: Chain, change: Change, at_least: int, enough: float) -> int:
-    length = chain.evaluator.guess_after(change, at_least - chain.trip_charge, enough - chain.trip_charge)
-    return NONE if length == NONE else length + chain.trip_charge
+    """`at_least` is the cost of what stays in the batch."""
+    charges, of_what_stays = (
+        _charges(chain, change),
+        _charges(chain, _change(chain, change.batch, change.leaving, signed(NONE))),
+    )
+    length = chain.evaluator.guess_after(change, at_least - of_what_stays, enough - charges)
+    return NONE if length == NONE else length + charges
 
 
 @inline
 def _commit(chain: Chain, change: Change, cost: int) -> tuple[Change, int]:
-    length = chain.evaluator.commit(change, cost - chain.trip_charge)
-    return change, length + chain.trip_charge if change.key else 0
+    charges = _charges(chain, change)
+    length = chain.evaluator.commit(change, cost - charges)
+    return change, length + charges if change.key else 0
 
 
 @inline
@@ -135,7 +151,7 @@ def _cost_after(chain: Chain, change: Change) -> int:
     if change.key == 0:
         return 0
     length = chain.evaluator.length_after(change)
-    return NONE if length == NONE else length + chain.trip_charge
+    return NONE if length == NONE else length + _charges(chain, change)
 
 
 @inline

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.core.arrays import NONE, Ints, Keys
+from solver.core.arrays import NONE, Floats, Ints, Keys
 from solver.core.jit import hot, inline
 from solver.core.rng import below
+from solver.instance.breaks import start_between_breaks
 from solver.scheduling.list_scheduling import SAME_S
 from solver.search.parameters import HARDENING, LATENESS_PRICE_STEP, LOWEST_LATENESS_PRICE, NEAR_PLACES
 
@@ -52,10 +53,12 @@ class Timeline(NamedTuple):
     agvs: NDArray[np.void]
     first_order: Ints  # the chain's own lists of members
     following_order: Ints
+    breaks: Floats  # by AGV
 
 
-def new_timeline(first_order: Ints, following_order: Ints, agvs: int) -> Timeline:
-    """With no AGVs, it is the empty one of a chain that has no times."""
+def new_timeline(first_order: Ints, following_order: Ints, breaks: Floats) -> Timeline:
+    """`breaks` has a row for each AGV. With none, it is the empty timeline of a chain that has no times."""
+    agvs = len(breaks)
     orders, batches = (len(following_order), len(first_order)) if agvs else (0, 0)
     line = Timeline(
         np.zeros(1, TERMS),
@@ -64,6 +67,7 @@ def new_timeline(first_order: Ints, following_order: Ints, agvs: int) -> Timelin
         np.zeros(agvs, AGV),
         first_order,
         following_order,
+        breaks,
     )
     line.agvs["first"], line.terms["best_lateness"] = NONE, np.inf
     return line
@@ -97,12 +101,18 @@ def _next_member(line: Timeline, batch: int, member: int) -> int:
 
 
 @inline
+def _start_of(line: Timeline, batch: int, free_at: float) -> float:
+    entry = line.batches[batch]
+    return start_between_breaks(line.breaks, entry["agv"], max(free_at, entry["release"]), entry["duration"])
+
+
+@inline
 def _drive(line: Timeline, agv: int) -> tuple[float, float]:
     """Return the AGV's weighted lateness, and its last end: 0 if it has nothing to do."""
     clock, lateness, batch = line.agvs[agv]["available"], 0.0, line.agvs[agv]["first"]
     while batch != NONE:
         entry = line.batches[batch]
-        clock = max(clock, entry["release"]) + entry["duration"]
+        clock = _start_of(line, batch, clock) + entry["duration"]
         if clock > entry["due"] + SAME_S:
             member = _first_member(line, batch)
             while member != NONE:
@@ -236,7 +246,7 @@ def note_if_best(line: Timeline, total: int) -> bool:
             clock, batch = agv["available"], agv["first"]
             while batch != NONE:
                 entry = line.batches[batch]
-                entry["best_start"] = max(clock, entry["release"])
+                entry["best_start"] = _start_of(line, batch, clock)
                 clock, batch = entry["best_start"] + entry["duration"], entry["following"]
     return better
 

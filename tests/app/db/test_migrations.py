@@ -57,6 +57,11 @@ def restore(engine, revision, sample):
                 connection.execute(insert(table), given | {name: base64.b64decode(row[name]) for name in binary})
 
 
+def news_of(store, job):
+    first = unpack(store.document(job.id, "plan"))["batches"][0]
+    return {"at_s": 1e6, "progress": [{"batch_id": first["id"], "start_s": first["start_s"], "end_s": first["end_s"]}]}
+
+
 def test_the_migrations_build_what_the_models_describe(engine):
     migrate(engine)
     with engine.connect() as connection:
@@ -88,7 +93,9 @@ def test_a_stored_sample_opens_whole(engine, revision):
     runner = JobRunner(JobQueue(engine, 10), "worker", 60, Event())
     for job in jobs:
         if job.status == "succeeded":
-            window, basis = check_replan({"at_s": 1e6}, load_parent(store, job.id, lambda _: None), Faults(Settings()))
+            window, basis = check_replan(
+                news_of(store, job), load_parent(store, job.id, lambda _: None), Faults(Settings())
+            )
             jobs.append(store.create(Posting(window, parent_id=job.id, basis=basis)))
         elif job.status == "queued":
             assert runner.run(job.id)

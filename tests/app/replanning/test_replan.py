@@ -1,17 +1,13 @@
-import random
 from collections import Counter
 
 import pytest
-from hypothesis import settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
-import solver
 from app.errors import InvalidInputError
-from testkit.checker import check_plan, check_replan, quantity
+from testkit.checker import check_plan
 from testkit.offline import at, planned
+from testkit.replan_checker import check_replan
 from testkit.server import assert_problem
-from tests.support.windows import assert_keeps_to_its_model, line, random_window, window_of, windows, with_shift
+from tests.support.windows import line, random_window, window_of
 
 ELSEWHERE = {"block": 2, "aisle": 9, "slot": 1}
 
@@ -127,89 +123,6 @@ def test_a_job_with_no_plan_cannot_be_replanned(server):
     job_id = server.post(random_window(400, time_limit_s=600))
     assert_problem(server.http.post(f"/jobs/{job_id}/replan", json={"at_s": 0}), 409)
     server.http.delete(f"/jobs/{job_id}")
-
-
-class Shift(RuleBasedStateMachine):
-    """Keeps its own ledger of what was ordered, cancelled and reported short, and holds each plan to it."""
-
-    @initialize(window=windows(most_orders=25, most_blocks=5), seed=st.integers(0, 10**6))
-    def start(self, window, seed):
-        self.rng, self.at_s = random.Random(seed), 0
-        window = with_shift(window, self.rng)
-        window["options"]["max_iterations"] = 3
-        self.stored, self.stock = planned(window), [order for order in window["orders"] if order["lines"]]
-        self.ordered = {order["id"]: list(map(quantity, order["lines"])) for order in window["orders"]}
-        self.used_ids, self.short, self.cancelled = set(), Counter(), set()
-
-    @rule(events=st.sets(st.sampled_from(["add", "cancel", "stockout", "abort", "agvs", "options"])))
-    def replan(self, events):
-        old = self.stored.plan
-        self.at_s += self.rng.choice([0, 1, 0.3]) * self.rng.random() * max(0, old["summary"]["makespan_s"] - self.at_s)
-        request = {"at_s": round(self.at_s, 3)}
-        for name in sorted(events):
-            request |= getattr(self, f"_{name}")(old, self.stored.window)
-        self.used_ids |= {batch["id"] for batch in old["batches"]}
-        self.stored = self.stored.replan(request)
-        window, plan = self.stored.window, self.stored.plan
-        check_plan(window, plan)
-        check_replan(old, request, plan, self.used_ids)
-        assert_keeps_to_its_model(plan)
-        assert {entry["order_id"] for entry in plan["cancelled"]} == self.cancelled
-        live = {order["id"]: list(map(quantity, order["lines"])) for order in window["orders"]}
-        assert all(live.get(key) == lines for key, lines in self.ordered.items() if key not in self.cancelled)
-        reported = Counter()
-        for entry in plan["short"]:
-            reported[entry["order_id"], entry["line"]] += entry["quantity"]
-        assert reported == {line: amount for line, amount in self.short.items() if line[0] in live}
-
-    def _add(self, plan, window):
-        added = [
-            order | {"id": f"N{len(self.ordered)}-{n}"}
-            for n, order in enumerate(self.rng.sample(self.stock, min(3, len(self.stock))))
-        ]
-        self.ordered |= {order["id"]: list(map(quantity, order["lines"])) for order in added}
-        return {"add_orders": added}
-
-    def _cancel(self, plan, window):
-        keys = [order["id"] for order in window["orders"] if self.rng.random() < 0.15]
-        self.cancelled.update(keys)
-        return {"cancel_order_ids": keys}
-
-    def _stockout(self, plan, window):
-        picks = [p for b in plan["batches"] for p in b["picks"] if p["quantity"] > p.get("short_quantity", 0)]
-        stockouts = []
-        for pick in self.rng.sample(picks, min(3, len(picks))):
-            missing = (pick["quantity"] - pick.get("short_quantity", 0)) / self.rng.choice([1, 2])
-            location = self.rng.choice([None, self.rng.choice(picks)["location"]])
-            stockouts.append(
-                {"order_id": pick["order_id"], "line": pick["line"], "quantity": missing, "location": location}
-            )
-            if location is None:
-                self.short[pick["order_id"], pick["line"]] += missing
-        return {"stockouts": stockouts}
-
-    def _abort(self, plan, window):
-        return {"aborted_batches": [batch["id"] for batch in plan["batches"] if self.rng.random() < 0.2]}
-
-    def _agvs(self, plan, window):
-        agvs = range(1, window["fleet"]["agvs"] + 1)
-        return {"unavailable_agvs": self.rng.sample(agvs, self.rng.randrange(len(agvs)))}
-
-    def _options(self, plan, window):
-        algorithm, objective = self.rng.choice(
-            [*((a, "total_time") for a in solver.ALGORITHMS), ("cwdp-bsa-plus", "makespan")]
-        )
-        return {
-            "options": {
-                "algorithm": algorithm,
-                "objective": objective,
-                "oversize": self.rng.choice(["split", "unassign"]),
-            }
-        }
-
-
-TestChainsOfReplans = Shift.TestCase
-TestChainsOfReplans.settings = settings(max_examples=60, stateful_step_count=6)
 
 
 def test_stockouts_on_one_started_pick_add_up(three_trips):

@@ -2,8 +2,9 @@ import random
 
 import pytest
 
-from testkit.checker import check_plan, check_replan
+from testkit.checker import check_plan
 from testkit.offline import planned
+from testkit.replan_checker import check_replan
 from tests.support.floors import random_racks, random_roadmap, window_on
 from tests.support.windows import with_shift
 

@@ -114,6 +114,18 @@ def test_a_plan_is_explained_varied_printed_and_deleted_on_a_phone(browser, serv
     assert server.http.get(f"/jobs/{job_id}").status_code == 404
 
 
+def test_a_chain_is_stepped_along_and_shows_what_was_reported(browser, server):
+    first = server.post(window_of([line()], starts_at=at(0)))
+    server.plan(first)
+    news = {"at_s": 60, "progress": [{"batch_id": 1, "start_s": 5, "end_s": 50}]}
+    server.plan(server.http.post(f"/jobs/{first}/replan", json=news).json()["id"])
+    with visit(browser, server, f"/#/jobs/{first}") as page:
+        page.get_by_role("link", name="The plan after").click()
+        expect(page.get_by_role("row", name="Batch 1")).to_contain_text("08:00:00 to 08:00:3808:00:05 to 08:00:50")
+        page.get_by_role("link", name="The plan before").click()
+        expect(page.locator("line.planned")).to_have_count(0)
+
+
 def test_a_running_job_shows_a_falling_curve_and_can_be_stopped(browser, server):
     with visit(browser, server) as page:
         drop(page, "long.json", json.dumps(random_window(300, time_limit_s=600)))

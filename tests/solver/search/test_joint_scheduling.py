@@ -86,7 +86,7 @@ def best_by_brute_force(window, objective):
 def test_tiny_windows_match_exhaustive_search(seed, objective):
     window = random_window(1 + seed % 7, seed, most_lines=2, capacity=20)
     window["fleet"] |= {"agvs": 1 + seed % 3, "setup_time_s": 10 * (seed % 2)}
-    window = with_shift(window, random.Random(seed), 250)
+    window = with_shift(window, random.Random(seed), 250, floor_times=False)
     plan = valid_plan(window, objective=objective)
     found = weighted_lateness(window, plan), plan["summary"][f"{objective}_s"]
     assert found == pytest.approx(best_by_brute_force(window, objective), abs=0.01)

@@ -1,7 +1,7 @@
 // A plan's figures, and the orders that need a planner's attention.
 
 import { el, table } from "../dom.js";
-import { count, dayAndTime, distance, duration, hours, metres, number, timeOfDay } from "../format.js";
+import { clockOf, count, dayAndTime, distance, duration, hours, metres, number, timeOfDay } from "../format.js";
 import { warningList } from "../messages.js";
 import { FIELD_NAMES } from "../tables/table-form.js";
 
@@ -61,7 +61,14 @@ export function setting(job, plan, { fleet, timezone, orders }) {
 export function exceptions(plan, find) {
   const order = (id) => (find ? el("button", { class: "link", onclick: () => find(id) }, id) : id);
   const subject = (change) => change.order_id ?? (change.batch_id ? `Batch ${change.batch_id}` : `AGV ${change.agv}`);
+  const clock = clockOf(plan);
+  const asReported = ({ id, start_s: start, end_s: end, picks, reported }) => [
+    `Batch ${id}`,
+    `${clock(reported.planned_start_s)} to ${clock(reported.planned_end_s)}`,
+    reported.has_ended ? `${clock(start)} to ${clock(end)}` : `From ${clock(start)}, ${reported.picks_done} of ${picks.length} picks, until about ${clock(end)}`,
+  ];
   const lists = [
+    ["Reported batches", plan.batches.filter((batch) => batch.reported), ["What", "Planned", "Reported"], asReported],
     ["Late orders", plan.late, ["Order", "Late by"], (entry) => [order(entry.order_id), duration(entry.lateness_s)]],
     ["Unassigned orders", plan.unassigned, ["Order", "Reason"], (entry) => [entry.order_id, entry.detail]],
     ["Out of stock", plan.short, ["Order", "Item", "Missing"], (entry) => [order(entry.order_id), entry.sku, entry.quantity]],

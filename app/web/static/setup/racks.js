@@ -10,7 +10,7 @@ const SLOT_LABELS = [["positions", "The same on both sides"], ["odd_left", "Odd 
 const PROPOSED = ["aisles", "blocks", "levels", "aisle_names", "level_names", "first_slot_label"];
 
 export function racks(stored, proposal, changed) {
-  const layout = { ...DEFAULTS, ...stored?.layout };
+  const layout = { ...DEFAULTS, ...(stored?.layout ?? { blocks: [20] }) };
   const depot = { cross_aisle: 0, aisles: [1], ...layout.depot };
   const site = { bin_pattern: stored?.bin_pattern };
   const element = el("div", { class: "stack" });

@@ -38,7 +38,7 @@ export async function showWarehouse(id, show, signal) {
       refill(canvas, preview ? clickable(readPicture(preview.picture)) : el("p", { class: "faint" }, "Choose a file to see the floor."));
       refill(notes, preview && landings(preview.bins, lists.bins.file), preview && cautions([...warnings, ...preview.warnings]));
     } catch (error) {
-      if (!isOutdated()) refill(notes, problemBox(error, "The floor cannot be drawn like this"));
+      if (!isOutdated()) refill(notes, problemBox(error, "Please check the form"));
     }
   });
 

@@ -86,6 +86,7 @@ CLEAN = {
     "ordered beside picked": "Order,SKU,Picked Qty,Ordered\nA1,PEN,0,2\nA2,INK,0,1",
     "one day, and lots that expire": "Order,SKU,Qty,Created,Expiry Date\nA1,PEN,2,1.3.2026 08:00,1.1.2030\n"
     "A2,INK,1,1.3.2026 09:00,1.1.2031",
+    "a last day to ship": "Order,SKU,Qty,Cancel Date\nA1,PEN,2,2031-04-30\nA2,INK,1,2031-05-30",
     "one site": "Order,SKU,Qty,Warehouse\nA1,PEN,2,East\nA2,INK,1,east",
     "nothing cancelled": "Order,SKU,Qty,Cancelled\nA1,PEN,2,no\nA2,INK,1,",
     "a printed list": "-----\n| Order | SKU | Qty |\n|-----|\n| A1    | PEN |   2 |\n| A2    | INK |   1 |\n-----",
@@ -150,6 +151,14 @@ DOUBTFUL = {
         "2 days or waves",
         "only_rows=Wave:7",
     ),
+    "two clients": ("Client,Order,SKU,Qty\nX,A1,PEN,2\nX,A2,INK,1\nY,A1,INK,1", True, '"Client"', "only_rows=Client:X"),
+    "a shop's status": (
+        "Order,SKU,Qty,Status\nA1,PEN,2,wc-processing\nA2,INK,1,wc-processing\nB1,INK,1,wc-cancelled",
+        True,
+        "skip_rows=Status:wc-cancelled",
+        "skip_rows=Status:wc-cancelled",
+    ),
+    "no id but a mark": ("Order,SKU,Qty\nA1,PEN,2\nA2,INK,1\nNULL,540,1", False, "fill_down", "skip_rows=SKU:540"),
     "postage": ("Order,SKU,Qty\nA1,PEN,2\nA1,POSTAGE,1\nA2,INK,1", False, "skip_rows", "skip_rows=SKU:post*"),
     "two exports joined": (
         "Order,SKU,Qty\nB1,PEN,2\nOrder,SKU,Qty,Bin\nA1,PEN,2,1-2-1\nA2,INK,1,3-8-1",
@@ -262,12 +271,18 @@ def test_one_refusal_lists_every_missing_column(plan):
         ("Release", "46517.3125", 1800),
         ("Release", "2027-05-10T07:30+02", 1800),
         ("Release (UTC)", "2027-05-10 07:30", 9000),
+        ("Release Date,Release Time", "2027/05/10,07:30", 1800),
+        ("Release,Time", "2027-05-10,7:30 AM", 1800),
         ("release_utc", "2027-05-10 07:30", 9000),
     ],
 )
 def test_times_as_programs_write_them(plan, header, cell, start_s):
     outcome = plan(f"Order,SKU,Qty,{header}\nA1,PEN,1,{cell}", START)
     assert (outcome.batches[0]["start_s"], outcome.words) == (start_s, "")
+
+
+def test_filters_that_leave_nothing_say_so(plan):
+    assert "leave no row" in plan("Order,SKU,Qty\nA1,PEN,1", "skip_orders=SKU:*").words
 
 
 def test_an_order_is_due_when_its_earliest_line_is(plan):

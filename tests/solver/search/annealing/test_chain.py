@@ -75,7 +75,7 @@ def test_annealing_keeps_its_totals_its_best_plan_and_its_pool_true(blocks, scan
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_timeline_equals_a_fresh_drive(seed):
-    window = with_shift(random_window(30, seed), random.Random(seed))
+    window = with_shift(random_window(30, seed), random.Random(seed), floor_times=False)
     instance, start, annealer = start_of(window)
     context = SolveContext(instance, solver.Options(objective="makespan"), Budget(), lambda: 1, print, PARAMETERS)
     ranking, round, times = Ranking(context, start.total / 30), PARAMETERS.joint_scheduling.afresh, instance.times
