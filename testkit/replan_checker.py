@@ -18,6 +18,7 @@ def check_replan(old, request, new, used_ids, had_started=()):
     reports = {report["batch_id"]: report for report in request.get("progress", ())}
     by_clock = set() if "progress" in request else {key for key, batch in before.items() if batch["start_s"] < at_s}
     started = ({*had_started, *reports, *by_clock} & before.keys()) - aborted
+    started -= _given_way(before, new, started - reports.keys()) if reports else set()
     dropped = started - after.keys()
     assert not dropped or request.get("drop_finished"), "a started batch is gone"
     assert all(reports.get(key, before[key])["end_s"] <= at_s or reports for key in dropped), "it has not ended"
@@ -33,10 +34,17 @@ def check_replan(old, request, new, used_ids, had_started=()):
     touched = {*request.get("cancel_order_ids", ()), *(entry["order_id"] for entry in request.get("stockouts", ()))}
     for key in before.keys() - started - aborted if request.get("hold_s") else ():
         batch = before[key]
-        if batch["start_s"] < at_s + request["hold_s"] and batch["agv"] not in unavailable:
+        if batch["start_s"] < at_s + request["hold_s"] and batch["agv"] not in unavailable and "reported" not in batch:
             assert touched & set(batch["order_ids"]) or after[key]["agv"] == batch["agv"], "a held batch has changed"
     _check_changes(new["changes"], before, after, started)
     return started
+
+
+def _given_way(before, new, unlisted):
+    """Return the batches that only the clock had started, and for which the reports leave no room."""
+    guessed = {key for key in unlisted if before[key].get("reported", {"is_guess": True}).get("is_guess")}
+    told = {change["batch_id"] for change in new["changes"] if change["kind"] in ("batch_moved", "batch_removed")}
+    return guessed & told
 
 
 def _check_started(before, after, report, may_give_way):

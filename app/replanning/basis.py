@@ -77,6 +77,8 @@ class Basis:
     def hold(self, until_s: float) -> None:
         """Hold the batches that were to start before then, unless they have lost their AGV or some of their units."""
         for batch in [b for b in self.waiting if b["start_s"] < until_s and b["agv"] not in self.unavailable_agvs]:
+            if "reported" in batch:  # It was taken to have started, and its times are no longer the planned ones.
+                continue
             demands = {(key, demand_key(d)): d for key in batch["order_ids"] for d in self.open.get(key, ())}
             pairs = [(demands.get((pick["order_id"], demand_key(pick))), pick["quantity"]) for pick in batch["picks"]]
             if len(covered := [(d, amount) for d, amount in pairs if d and d["quantity"] >= amount]) == len(pairs):
@@ -89,14 +91,16 @@ class Basis:
 
     def drop_finished(self) -> set[str]:
         """Forget the batches that have ended, unless one of their orders goes on. Return the orders that are gone."""
-        last_of_agv = {batch["agv"]: batch for batch in self.started}
+        last_reported = {batch["agv"]: batch for batch in self.started if is_reported(batch)}
 
         def has_ended(batch: Document) -> bool:
-            may_still_run = not batch.get("reported", {}).get("has_ended", True) and last_of_agv[batch["agv"]] is batch
+            may_still_run = last_reported.get(batch["agv"]) is batch and not batch["reported"]["has_ended"]
             return batch["end_s"] <= self.at_s and not may_still_run
 
         going_on = {key for key, demands in self.open.items() if demands}
         going_on |= {key for batch in self.held for key in batch["order_ids"]}
+        # A new shortage is listed in one plan at least.
+        going_on |= {change["order_id"] for change in self.changes if change["kind"] == "line_short"}
         gone = {batch["id"]: batch["order_ids"] for batch in self.started}
         staying = [batch["id"] for batch in self.started if not has_ended(batch)]
         while staying := staying or [key for key, ids in gone.items() if not going_on.isdisjoint(ids)]:
@@ -128,6 +132,10 @@ class Parent(NamedTuple):
     plan: Document
     basis: Basis | None
     warehouse: Warehouse | None
+
+
+def is_reported(batch: Document) -> bool:
+    return "reported" in batch and not batch["reported"].get("is_guess")
 
 
 def picked(pick: Document) -> float:

@@ -1,6 +1,8 @@
 """Which batches have started, and when: by the floor's reports, or else by the clock."""
 
 import math
+from collections import deque
+from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -8,7 +10,7 @@ from zoneinfo import ZoneInfo
 from app.intake.faults import Faults, Path
 from app.intake.times import instant
 from app.planning.clock import Clock
-from app.replanning.basis import Parent
+from app.replanning.basis import Parent, is_reported
 from app.replanning.retiming import starting_at, stretched, times_of, with_times
 from app.schemas.plan import Document
 from app.schemas.replan import Replan, Report
@@ -42,7 +44,8 @@ class Progress:
             ids |= {key for key, batch in self._batches.items() if batch["start_s"] < self.at_s}
         ids -= set(request.aborted_batches)
         self.started = self._in_turn([self._as_reported(b) for key, b in self._batches.items() if key in ids])
-        self.planned_times = {key: times for key, times in self.planned_times.items() if int(key) in ids}
+        keys = {str(batch["id"]) for batch in self.started}
+        self.planned_times = {key: times for key, times in self.planned_times.items() if key in keys}
 
     def _time_of_replan(self, request: Replan) -> float:
         at_s, earlier = self._seconds(request, "at_s", "at", ()), self._parent.basis
@@ -123,27 +126,24 @@ class Progress:
             now_s = min(self.at_s, end_s)
             so_far = stretched(planned[: 2 * done + 1], seen.start_s, now_s) if done else [seen.start_s]
             times = so_far + stretched(left, now_s, end_s)[1:]
-        return self._retimed(batch, times, done, has_ended=seen.end_s is not None)
+        return self._retimed(batch, times, {"has_ended": seen.end_s is not None, "picks_done": done})
 
     def _in_turn(self, started: list[Document]) -> list[Document]:
         """Where two batches of an AGV overlap, a guess gives way to a report. Two reports are refused."""
         settled: list[Document] = []
         in_order = sorted(started, key=lambda batch: (batch["agv"], batch["start_s"], batch["end_s"]))
-        for _, own in groupby(in_order, lambda batch: batch["agv"]):
-            first, *later = own
-            settled.append(first)
-            for batch in later:
-                settled[-1:] = self._apart(settled[-1], batch)
-        self._faults.raise_any()
+        for own in (list(group) for _, group in groupby(in_order, lambda batch: batch["agv"])):
+            reported = [batch for batch in own if is_reported(batch)]
+            reported[:-1] = map(self._ended_before, reported, reported[1:])
+            self._faults.raise_any()
+            settled += [*reported, *self._between(reported, [batch for batch in own if not is_reported(batch)])]
         return sorted(settled, key=lambda batch: batch["start_s"])
 
-    def _apart(self, first: Document, second: Document) -> tuple[Document, Document]:
-        if second["start_s"] >= first["end_s"]:
-            return first, second
-        if "reported" not in second:
-            return first, starting_at(second, first["end_s"], self._clock)
-        if first["id"] not in self._seen and not first.get("reported", {}).get("has_ended"):
-            return self._ended_by(first, second["start_s"]), second
+    def _ended_before(self, first: Document, second: Document) -> Document:
+        if first["end_s"] <= second["start_s"]:
+            return first
+        if first["id"] not in self._seen and not first["reported"]["has_ended"]:
+            return self._squeezed(first, first["start_s"], second["start_s"])
         seen = self._seen.get(second["id"]) or self._seen[first["id"]]
         until = f"until {first['end_s']:.15g} s" if first["reported"]["has_ended"] else "and has not ended"
         self._faults.add(
@@ -151,13 +151,31 @@ class Progress:
             f"puts two batches on AGV {first['agv']} at once: batch {first['id']} runs from {first['start_s']:.15g} s "
             f"{until}, and batch {second['id']} starts at {second['start_s']:.15g} s.",
         )
-        return first, second
+        return first
 
-    def _ended_by(self, batch: Document, end_s: float) -> Document:
+    def _between(self, reported: list[Document], guessed: list[Document]) -> Iterator[Document]:
+        """Fit the batches that only the clock has started into the gaps. One that finds none has not started."""
+        ahead, free_s = deque(reported), 0.0
+        for batch in guessed:
+            start_s = max(free_s, batch["start_s"])
+            while ahead and ahead[0]["start_s"] <= start_s:
+                start_s = max(start_s, ahead.popleft()["end_s"])
+            if start_s >= self.at_s and start_s > batch["start_s"]:
+                return
+            batch = starting_at(batch, start_s, self._clock)
+            if ahead and ahead[0]["start_s"] < batch["end_s"]:
+                batch = self._squeezed(batch, start_s, ahead[0]["start_s"])
+            free_s = batch["end_s"]
+            yield batch
+
+    def _squeezed(self, batch: Document, start_s: float, end_s: float) -> Document:
         planned = self.planned_times.setdefault(str(batch["id"]), times_of(batch))
-        return self._retimed(batch, stretched(planned, batch["start_s"], end_s), len(batch["picks"]), has_ended=False)
+        facts = {"has_ended": False, "picks_done": len(batch["picks"])}
+        return self._retimed(
+            batch, stretched(planned, start_s, end_s), facts | ({} if is_reported(batch) else {"is_guess": True})
+        )
 
-    def _retimed(self, batch: Document, times: list[float], picks_done: int, *, has_ended: bool) -> Document:
+    def _retimed(self, batch: Document, times: list[float], facts: Document) -> Document:
         planned = self.planned_times[str(batch["id"])]
-        reported = {"planned_start_s": planned[0], "planned_end_s": planned[-1], "has_ended": has_ended}
-        return with_times(batch, times, self._clock) | {"reported": reported | {"picks_done": picks_done}}
+        reported = {"planned_start_s": planned[0], "planned_end_s": planned[-1]} | facts
+        return with_times(batch, times, self._clock) | {"reported": reported}

@@ -60,7 +60,7 @@ class _Twins:
 def _like_before(new: Document, old: Document, clock: Clock) -> Document:
     """It keeps its route unless the new one is quicker, and its times unless they differ by more than rounding."""
     unloads_later_s = unloaded_s(old) - old["start_s"] - (unloaded_s(new) - new["start_s"])
-    if max(duration_s(old) - duration_s(new), unloads_later_s) >= SAME_S:
+    if "reported" in old or max(duration_s(old) - duration_s(new), unloads_later_s) >= SAME_S:
         return new | {"id": old["id"]}
     if old["agv"] == new["agv"] and abs(old["start_s"] - new["start_s"]) < SAME_S:
         return old

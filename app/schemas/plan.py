@@ -64,6 +64,7 @@ class Reported(BaseModel):
     planned_end_s: float = Field(description="The second at which it was to end.")
     has_ended: bool = Field(description="Whether `end_s` was reported. If not, it is an estimate.")
     picks_done: int = Field(description="How many of its picks are made.")
+    is_guess: bool = Field(False, description="Whether it has no report of its own, and has made room for another's.")
 
 
 class Batch(BaseModel):

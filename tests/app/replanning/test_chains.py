@@ -103,6 +103,10 @@ class Shift(RuleBasedStateMachine):
             own = [batch for batch in plan["batches"] if batch["agv"] == agv and batch["id"] not in aborted]
             known = [batch for batch in own if batch["id"] in self.started]
             again = known[-1:] * self.rng.randrange(2)
+            if len(known) > 1 and "reported" not in known[-1] and self.rng.random() < 0.3:
+                first = max((n for n, batch in enumerate(known) if "reported" in batch), default=0)
+                reports.append({"batch_id": known[first]["id"], "start_s": known[first]["start_s"]})
+                continue  # Those after it were started by the clock alone, and must give way.
             free_s = max((b["start_s" if b in again else "end_s"] for b in known), default=0)
             for batch in again + [batch for batch in own if batch["id"] not in self.started]:
                 start_s = round(free_s + self.rng.choice([0, 2]), 3)

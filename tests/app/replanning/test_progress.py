@@ -61,6 +61,28 @@ def test_an_estimate_gives_way_to_a_report(three_trips):
     ]
 
 
+def test_what_only_the_clock_has_started_gives_way_to_reports(three_trips):
+    by_clock = replanned(three_trips, at_s=40)
+    slow = replanned(by_clock, at_s=41, progress=[{"batch_id": 1, "start_s": 0, "expected_end_s": 70}])
+    assert (spans(slow)[1], [change["batch_id"] for change in slow.plan["changes"]]) == ((2, 70, 108), [2, 3])
+    quick = replanned(by_clock, at_s=80, progress=[{"batch_id": 3, "start_s": 70, "expected_end_s": 99}])
+    corrected = replanned(quick, at_s=81, progress=[{"batch_id": 1, "start_s": 0, "end_s": 45}])
+    assert spans(corrected) == [(1, 0, 45), (2, 45, 70), (3, 70, 99)]
+    with pytest.raises(InvalidInputError, match="at once"):
+        by_clock.replan(
+            {"at_s": 99, "progress": [{"batch_id": 1, "start_s": 0, "end_s": 70}, {"batch_id": 3, "start_s": 60}]}
+        )
+
+
+def test_a_batch_that_may_still_run_or_has_a_new_shortage_is_not_dropped(three_trips):
+    running = replanned(three_trips, at_s=5, progress=[{"batch_id": 1, "start_s": 0}])
+    later = replanned(running, at_s=50, drop_finished=True)
+    news = {"progress": [{"batch_id": 1, "start_s": 0, "end_s": 44}], "stockouts": [{"order_id": "SO-1", "line": 0}]}
+    short = replanned(later, at_s=51, drop_finished=True, **news)
+    assert [entry["order_id"] for entry in short.plan["short"]] == ["SO-1"]
+    assert spans(replanned(short, at_s=52, drop_finished=True))[0][0] == 2
+
+
 @pytest.mark.parametrize(
     ("request_", "pointer"),
     [

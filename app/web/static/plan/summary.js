@@ -68,7 +68,7 @@ export function exceptions(plan, find) {
     reported.has_ended ? `${clock(start)} to ${clock(end)}` : `From ${clock(start)}, ${reported.picks_done} of ${picks.length} picks, until about ${clock(end)}`,
   ];
   const lists = [
-    ["Reported batches", plan.batches.filter((batch) => batch.reported), ["What", "Planned", "Reported"], asReported],
+    ["Reported batches", plan.batches.filter((batch) => batch.reported && !batch.reported.is_guess), ["What", "Planned", "Reported"], asReported],
     ["Late orders", plan.late, ["Order", "Late by"], (entry) => [order(entry.order_id), duration(entry.lateness_s)]],
     ["Unassigned orders", plan.unassigned, ["Order", "Reason"], (entry) => [entry.order_id, entry.detail]],
     ["Out of stock", plan.short, ["Order", "Item", "Missing"], (entry) => [order(entry.order_id), entry.sku, entry.quantity]],
