@@ -21,6 +21,7 @@ SUITES = (
     "intake",
     "shift",
     "live",
+    "stock",
 )
 DOCS = Path(__file__).parents[1] / "docs"
 

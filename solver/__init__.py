@@ -7,7 +7,7 @@ from solver.core.errors import InvalidProblemError, SolverError
 from solver.model.layout import Depot, Layout, Location, Piece
 from solver.model.options import ALGORITHMS, Options
 from solver.model.plan import Baseline, Batch, Current, Late, Pick, Plan, Progress, Stage, Summary, Unassigned, Waypoint
-from solver.model.problem import Break, Fleet, Line, Order, PreviousBatch, Problem
+from solver.model.problem import Break, Fleet, Line, Order, PreviousBatch, Problem, Stock
 from solver.model.roadmap import Edge, Node, NodeLocation, PointLocation, Roadmap
 from solver.solve import available_cores, solve
 from solver.warm_up import warm_up
@@ -40,6 +40,7 @@ __all__ = [
     "Roadmap",
     "SolverError",
     "Stage",
+    "Stock",
     "Summary",
     "Unassigned",
     "Waypoint",

@@ -47,7 +47,7 @@ def run_pipeline(
         return empty_plan(instance, options, started)
     deadline = (
         started
-        + _time_limit_s(options, instance)
+        + time_limit_s(options, problem, len(instance.orders))
         - _writing_s(instance, reading_s=perf_counter() - started - instance.floor_s)
     )
     budget = Budget(deadline, stop, started)
@@ -58,13 +58,13 @@ def run_pipeline(
     return build_plan(context, _ALGORITHMS[options.algorithm](context), current)
 
 
-def _time_limit_s(options: Options, instance: Instance) -> float:
+def time_limit_s(options: Options, problem: Problem, orders: int) -> float:
     if options.time_limit_s is not None:
         return options.time_limit_s
     if options.max_iterations is not None:
         return math.inf
-    share = 1 if instance.problem.previous is None else REPLAN_SHARE
-    return min(LONGEST_DEFAULT_LIMIT_S, max(SHORTEST_DEFAULT_LIMIT_S, share * math.sqrt(len(instance.orders)) / 2))
+    share = 1 if problem.previous is None else REPLAN_SHARE
+    return min(LONGEST_DEFAULT_LIMIT_S, max(SHORTEST_DEFAULT_LIMIT_S, share * math.sqrt(orders) / 2))
 
 
 def _writing_s(instance: Instance, reading_s: float) -> float:

@@ -10,7 +10,8 @@ from solver.model.options import Options
 from solver.model.plan import Plan, Progress
 from solver.model.problem import Problem
 from solver.pipeline import run_pipeline
-from solver.warm_up import warm_up
+from solver.stock_pipeline import StockPipeline
+from solver.warm_up import warm_up_for
 
 
 def available_cores() -> int:
@@ -40,5 +41,7 @@ def solve(
     def threads() -> int:
         return max(1, cores()) if callable(cores) else fixed
 
-    warm_up(problem.layout)
+    warm_up_for(problem)
+    if problem.stock or problem.fleet.tote_volume or problem.fleet.tote_weight:
+        return StockPipeline(options or Options(), stop, on_progress, threads).run(problem)
     return run_pipeline(problem, options or Options(), stop=stop, on_progress=on_progress, cores=threads)

@@ -2,12 +2,17 @@
 
 from functools import cache
 
+from solver.core.budget import never
 from solver.floors.factory import is_routed_as_racks
 from solver.model.layout import Layout, Location
 from solver.model.options import Options
-from solver.model.problem import Fleet, Line, Order, Problem
+from solver.model.problem import Fleet, Line, Order, Problem, Stock
 from solver.model.roadmap import Roadmap
 from solver.pipeline import run_pipeline
+from solver.search import on_time
+from solver.stock_pipeline import StockPipeline
+
+_RACKS, _ONE_WAY = Layout(blocks=(5,)), Layout(blocks=(5,), aisle_directions=("up", *("both",) * 9))
 
 
 def warm_up(layout: Layout | Roadmap | None = None) -> None:
@@ -21,22 +26,42 @@ def warm_up(layout: Layout | Roadmap | None = None) -> None:
         _warm_up_roadmaps()
 
 
+def warm_up_for(problem: Problem) -> None:
+    """As `warm_up`, with the few seconds' worth of kernels that only some problems need."""
+    warm_up(problem.layout)
+    if len(problem.orders) <= on_time.MOST_ORDERS and any(order.due_s is not None for order in problem.orders):
+        _warm_up_tight_times()
+    if problem.stock:
+        _warm_up_stock(_RACKS if is_routed_as_racks(problem.layout) else _ONE_WAY)
+
+
+@cache
+def _warm_up_tight_times() -> None:
+    _solve(_RACKS, 9, 1)
+
+
+@cache
+def _warm_up_stock(layout: Layout) -> None:
+    stock = [Stock("item", Location(1, aisle, 1)) for aisle in (1, 2)]
+    problem = Problem([Order("1", [Line(None, sku="item")])], Fleet(max_totes=1), layout, stock=stock)
+    StockPipeline(Options(max_iterations=1), never, lambda progress: None, lambda: 1).run(problem)
+
+
 @cache
 def _warm_up_racks() -> None:
-    _solve_samples(Layout(blocks=(5,)))
+    _solve_samples(_RACKS)
     _solve(Layout(blocks=(5,) * 5), 20, None)
 
 
 @cache
 def _warm_up_roadmaps() -> None:
-    _solve_samples(Layout(blocks=(5,), aisle_directions=("up", *("both",) * 9)))
+    _solve_samples(_ONE_WAY)
 
 
 def _solve_samples(layout: Layout) -> None:
     for count in (6, 20):
         for due_s in (None, 1):
             _solve(layout, count, due_s)
-    _solve(layout, 9, 1)
 
 
 def _solve(layout: Layout, count: int, due_s: float | None) -> None:

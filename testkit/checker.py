@@ -8,6 +8,7 @@ from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from testkit.floor import floor_of, given
+from testkit.stock_checker import check_stock, check_totes, is_packed
 
 CLOSE = 2e-3
 FLEET = {"agvs": 1, "speed_m_s": 1, "line_time_s": 3, "unit_time_s": 0, "setup_time_s": 0, "unload_time_s": 0}
@@ -25,6 +26,7 @@ def quantity(line):
 def load(orders):
     """Add up in exact decimals."""
     totals = {"totes": sum(given(order).get("totes", 1) for order in orders)}
+    totals["lines"] = sum(order.get("line_count", sum(map(bool, map(quantity, order["lines"])))) for order in orders)
     for kind in ("volume", "weight"):
         totals[kind] = sum(
             Fraction(str(quantity(line))) * Fraction(str(line[f"unit_{kind}"]))
@@ -36,7 +38,7 @@ def load(orders):
 
 
 def fits(orders, fleet):
-    limits = {kind: fleet.get(f"max_{kind}") for kind in ("volume", "weight", "totes")}
+    limits = {kind: fleet.get(f"max_{kind}") for kind in ("volume", "weight", "totes", "lines")}
     return all(not limits[kind] or total <= limits[kind] * (1 + 1e-9) for kind, total in load(orders).items())
 
 
@@ -62,6 +64,7 @@ def check_plan(window, plan):
         _check_picks(batch, members, floor, may_have_moved=is_replan)
         travel_s += _check_drive(batch, floor, fleet)
     _check_agvs(batches, fleet)
+    check_stock(window, orders, plan, floor)
     _check_clock(window, orders, plan)
     _check_breaks(window, plan, fleet)
     _check_summary(plan["summary"], batches, fleet, travel_s)
@@ -92,7 +95,7 @@ def _check_every_unit(window, orders, plan, fleet):
             _check_fate(order, trips[key], unassigned.get(key), fleet, may_split)
         for pick in picks:
             ordered = quantity(orders[pick["order_id"]]["lines"][pick["line"]])
-            assert round(pick["quantity"] % 1, 6) in (0, round(ordered % 1, 6)), "a unit is cut"
+            assert round(pick["quantity"] % 1, 6) in (0, round(ordered % 1, 6)) or window.get("stock"), "a unit is cut"
 
 
 def _check_unreachable(orders, plan, floor, fleet):
@@ -112,7 +115,7 @@ def _check_fate(order, trips, reason, fleet, may_split):
         assert not any(map(quantity, order["lines"]))
     elif reason == "unknown_bin":
         assert not all(line.get("location") for line in order["lines"])
-    elif reason != "unreachable":
+    elif reason not in ("unreachable", "out_of_stock") and not is_packed(order, fleet):
         assert not all(fits([part], fleet) for part in (units if may_split else [order])), "the order fits an AGV"
 
 
@@ -122,20 +125,25 @@ def _check_load(batch, members, fleet):
         carried[pick["order_id"]]["lines"].append(
             members[pick["order_id"]]["lines"][pick["line"]] | {"quantity": pick["quantity"]}
         )
+    used = 0
+    for key, order in carried.items():
+        picks = [pick for pick in batch["picks"] if pick["order_id"] == key]
+        totes, order["line_count"] = {pick["tote"] for pick in picks}, len({pick["line"] for pick in picks})
+        if is_packed(order, fleet):
+            check_totes(picks, order["lines"], fleet)
+        assert totes == set(range(used + 1, used + 1 + (len(totes) if is_packed(order, fleet) else 1))), "wrong tote"
+        used += order.setdefault("totes", len(totes))
     assert fits(carried.values(), fleet), f"batch {batch['id']} is over a limit"
-    for kind, total in load(carried.values()).items():
-        assert_close(batch[kind], float(total), kind)
-    first_tote, used = {}, 0
-    for key, order in members.items():
-        first_tote[key], used = used + 1, used + order.get("totes", 1)
-    assert all(pick["tote"] == first_tote[pick["order_id"]] for pick in batch["picks"]), "wrong tote"
+    for kind in ("volume", "weight", "totes"):
+        assert_close(batch[kind], float(load(carried.values())[kind]), kind)
 
 
 def _check_picks(batch, members, floor, may_have_moved):
     for pick in batch["picks"]:
         line, corner = members[pick["order_id"]]["lines"][pick["line"]], batch["path"][pick["path_index"]]
         assert pick.get("sku") == line.get("sku"), "wrong item"
-        assert may_have_moved or pick["location"] == floor.echo(line["location"]), "wrong location"
+        is_free = may_have_moved or not line.get("location")
+        assert is_free or pick["location"] == floor.echo(line["location"]), "wrong location"
         assert floor.is_at(corner, pick["location"]), "picked at the wrong place"
 
 

@@ -32,9 +32,14 @@ def check_replan(old, request, new, used_ids, had_started=()):
         assert after[key]["agv"] not in unavailable, "an unavailable AGV starts a batch"
         assert content(after[key]) == content(before[key]) if key in before else key not in used_ids, "an id is reused"
     touched = {*request.get("cancel_order_ids", ()), *(entry["order_id"] for entry in request.get("stockouts", ()))}
+    # A stock-out empties its bin for other orders too.
+    picks = [pick for batch in old["batches"] for pick in batch["picks"] if "sku" in pick]
+    lines = {(entry["order_id"], entry["line"]) for entry in request.get("stockouts", ())}
+    skus = {pick["sku"] for pick in picks if (pick["order_id"], pick["line"]) in lines}
+    touched |= {pick["order_id"] for pick in picks if pick["sku"] in skus}
     for key in before.keys() - started - aborted if request.get("hold_s") else ():
         batch = before[key]
-        if batch["start_s"] < at_s + request["hold_s"] and batch["agv"] not in unavailable and "reported" not in batch:
+        if batch["start_s"] < at_s + request["hold_s"] and batch["agv"] not in unavailable and key not in had_started:
             assert touched & set(batch["order_ids"]) or after[key]["agv"] == batch["agv"], "a held batch has changed"
     _check_changes(new["changes"], before, after, started)
     return started

@@ -71,6 +71,11 @@ def test_the_replan_example_works():
     assert parent.replan(json.loads(first_block("shifts.md", "json"))).plan["batches"][0]["reported"]["picks_done"] == 1
 
 
+def test_the_stock_example_picks_what_the_page_says():
+    (batch,) = planned(json.loads(first_block("stock.md", "json")) | {"options": {"max_iterations": 9}}).plan["batches"]
+    assert {pick["bin"]: pick["quantity"] for pick in batch["picks"]} == {"4-9": 2, "3-8": 2}
+
+
 def test_the_floors_pages_examples_work():
     layout, window = map(json.loads, re.findall(r"```json\n(.*?)```", (DOCS / "floors.md").read_text(), re.DOTALL))
     assert plan_of(window)["summary"]["travel_time_s"] == 52

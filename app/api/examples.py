@@ -44,6 +44,7 @@ CSV_BODIES = {
     "bins": "bin,block,aisle,side,level,slot\nA-07-21-2,1,7,left,2,21\nRETURNS,1,1,right,1,1\n",
     "points": "bin,x,y\nA-1,0,2\nA-2,0,3\nB-1,3,2\nB-2,3,3\n",
     "items": "sku,unit_volume,unit_weight,bin\nTEA-1,0.4,0.25,A-07-21-2\n",
+    "stock": "sku,bin,quantity\nCUP-2,A-07-21-2,40\nCUP-2,A-03-04-1,6\n",
     "lines": "order_id,sku,quantity,bin\nSO-1,TEA-1,2,A-07-21-2\nSO-2,MUG-3,1,A-03-04-1\n",
 }
 _CART = [{"vehicleTypeId": "cart", "rotationAllowed": False}]

@@ -17,6 +17,7 @@ from app.intake.faults import Faults
 from app.intake.json_text import parse_json
 from app.intake.shape import validate
 from app.intake.tables.lists import WithList, with_bins, with_items
+from app.intake.tables.stock_list import with_stock
 from app.intake.warehouse import check_warehouse
 from app.schemas import warehouse as schema
 from app.schemas.problem import Caution
@@ -119,6 +120,16 @@ async def put_items(
 ) -> schema.WarehouseSummary:
     """Replace the items, from the columns `sku`, `unit_volume`, `unit_weight` and `bin`."""
     return await _put_list(request, service, warehouse_id, options, with_items)
+
+
+@router.put(
+    "/{warehouse_id}/stock", summary="Store the stock, from a table", openapi_extra=csv_body("stock"), **_PUTS_A_LIST
+)
+async def put_stock(
+    request: Request, service: TheService, warehouse_id: WarehouseId, options: TheListQuery
+) -> schema.WarehouseSummary:
+    """Replace the stock, from the columns `sku`, `bin`, `quantity` and `rank`. No job changes it."""
+    return await _put_list(request, service, warehouse_id, options, with_stock)
 
 
 @router.put(

@@ -14,6 +14,7 @@ from app.intake.json_text import parse_json
 from app.intake.shape import validate
 from app.intake.tables.lines import read_lines
 from app.intake.tables.lists import with_bins, with_items
+from app.intake.tables.stock_list import with_stock
 from app.intake.warehouse import check_warehouse
 from app.intake.window import check_window, check_window_with
 from app.quoting import printable
@@ -59,14 +60,14 @@ def _from_json(data: Any, head: dict[str, Any], warehouse: Warehouse | None, fau
 
 def read_warehouse(arguments: argparse.Namespace, settings: Settings) -> Warehouse | None:
     if arguments.warehouse is None:
-        if arguments.bins or arguments.items:
-            raise SetupError("--bins and --items need --warehouse FILE, with the floor and the fleet.")
+        if arguments.bins or arguments.items or arguments.stock:
+            raise SetupError("--bins, --items and --stock need --warehouse FILE, with the floor and the fleet.")
         return None
     faults = Faults(settings)
     with _faults_in(arguments.warehouse):
         warehouse = check_warehouse(parse_json(read_file(arguments.warehouse), settings), None, None, faults)
     tell(arguments.warehouse, None, faults.warnings)
-    for name, read in (("bins", with_bins), ("items", with_items)):
+    for name, read in (("bins", with_bins), ("items", with_items), ("stock", with_stock)):
         if file := getattr(arguments, name):
             body, options = read_file(file), table_options(TableOptions, arguments, settings, f"{name}_")
             # The lists often come from another program than the lines, so one that is valid UTF-8 is read as that.

@@ -99,7 +99,8 @@ def _add_window(command: argparse.ArgumentParser) -> None:
 def _add_lists(flags: Flags) -> None:
     flags.add_argument("--bins", metavar="TABLE", help="the bins' locations")
     flags.add_argument("--items", metavar="TABLE", help="the items' volumes, weights and bins")
-    for name in ("bins", "items"):
+    flags.add_argument("--stock", metavar="TABLE", help="what lies where, for lines with no bin")
+    for name in ("bins", "items", "stock"):
         _add_reading(flags, TableOptions, f"{name}-")
 
 

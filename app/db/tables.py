@@ -86,6 +86,8 @@ warehouses = Table(
     Column("items", LargeBinary, nullable=False),
     Column("roadmap", LargeBinary),
     Column("node_count", Integer, nullable=False, server_default="0"),
+    Column("stock", LargeBinary),
+    Column("stock_count", Integer, nullable=False, server_default="0"),
 )
 
 # Each `serve` or `worker` with solving processes reports how many can take a job.

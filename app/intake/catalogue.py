@@ -6,7 +6,7 @@ A stored window then needs no warehouse, so a job keeps the warehouse as it was 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app.floors.floor import Floor
 from app.floors.places import Place, as_location, place_at, read_code, stock_of
@@ -42,15 +42,19 @@ class Catalogue:
     items: Sequence[Names[ItemFacts]]
     sets_unknown_aside: bool
     way_out: str = ""  # for a line that has no place
+    stock: Sequence[Names[Any]] = ()  # by SKU
     _found: dict[str, Bin] = field(default_factory=dict)
     _misses: Counter[str] = field(default_factory=Counter)
 
     def complete(self, line: Line) -> Iterator[tuple[Path, str]]:
         """Fill the line in. Yield each fault's place in it, and its wording."""
+        is_from_stock = bool(self.stock) and self._finds_stock(line) and not (line.location or line.bin)
         if line.sku is not None and self.items:
-            self._add_item(line, line.sku)
+            self._add_item(line, line.sku, with_bin=not is_from_stock)
         if line.location:
-            yield from self._check_location(line, line.location)
+            yield from self.check_location(line.bin, line.location)
+        elif is_from_stock:
+            pass
         elif line.bin is None:
             if not self.sets_unknown_aside:
                 unlisted = f", or list a bin for the item {quote(line.sku)}" if self.items and line.sku else ""
@@ -89,11 +93,19 @@ class Catalogue:
         code = read_code(name)
         return self.sets_unknown_aside and not (code and self.floor and not any(self.floor.outside(code.place)))
 
-    def _add_item(self, line: Line, sku: str) -> None:
+    def _finds_stock(self, line: Line) -> bool:
+        """The line gets the SKU as it is listed."""
+        for stock in self.stock if line.sku else ():
+            if len(matches := stock.matches(line.sku or "")) == 1:
+                line.sku = matches[0]
+                return True
+        return False
+
+    def _add_item(self, line: Line, sku: str, *, with_bin: bool) -> None:
         for items in self.items:
             if len(matches := items.matches(sku)) == 1:
                 facts, given = items.entries[matches[0]], len(line.model_fields_set)
-                if line.bin is None and line.location is None and facts.bin is not None:
+                if with_bin and line.bin is None and line.location is None and facts.bin is not None:
                     line.bin = facts.bin
                 if line.unit_volume is None and facts.unit_volume is not None and not self._volume_in_code(line):
                     line.unit_volume = facts.unit_volume
@@ -117,30 +129,36 @@ class Catalogue:
         code = read_code(line.bin)
         return code is not None and code.unit_volume is not None
 
-    def _check_location(self, line: Line, location: Location) -> Iterator[tuple[Path, str]]:
+    def check_location(self, bin_name: str | None, location: Location) -> Iterator[tuple[Path, str]]:
         for name, wording in self.floor.location_faults(location) if self.floor else ():
             yield ("location", name), wording
-        listed = self.find_bin(line.bin).place if line.bin else None
+        listed = self.find_bin(bin_name).place if bin_name else None
         if listed and self.floor and listed.stop != place_at(location).stop:
             where = printable(self.floor.describe(listed), 200)
             yield (
                 ("bin",),
-                f"is {quote(line.bin)}, at {where}, and the location is elsewhere. Give one of the two.",
+                f"is {quote(bin_name)}, at {where}, and the location is elsewhere. Give one of the two.",
             )
 
+    def level_fault(self, level: int | None) -> str | None:
+        times_s = self.fleet and self.fleet.level_times_s
+        is_unlisted = times_s and level and level > len(times_s)
+        return f"is on level {level}, for which fleet.level_times_s has no entry." if is_unlisted else None
+
     def _check_load(self, line: Line) -> Iterator[tuple[Path, str]]:
-        stock, fleet = stock_of(line), self.fleet
-        if stock and fleet:
-            if fleet.level_times_s and (stock.place.level or 0) > len(fleet.level_times_s):
-                field = "bin" if line.bin else "location"
-                yield (field,), f"is on level {stock.place.level}, for which fleet.level_times_s has no entry."
-            for kind, limit, amount in (
-                ("volume", fleet.max_volume, stock.unit_volume),
-                ("weight", fleet.max_weight, stock.unit_weight),
-            ):
-                if limit and amount is None:
-                    remedy = f" Give it on the line, or among the items for {quote(line.sku)}." if line.sku else ""
-                    yield (f"unit_{kind}",), f"is missing, and the fleet has a max_{kind}.{remedy}{self._hint(line)}"
+        known, fleet = stock_of(line), self.fleet
+        if fleet is None or not (known or self.stock):
+            return
+        if known and fleet.level_times_s and (wording := self.level_fault(known.place.level)):
+            yield ("bin" if line.bin else "location",), wording
+        for kind, limit, in_a_tote, amount in (
+            ("volume", fleet.max_volume, fleet.tote_volume, (known or line).unit_volume),
+            ("weight", fleet.max_weight, fleet.tote_weight, (known or line).unit_weight),
+        ):
+            if amount is None and (limit or in_a_tote):
+                remedy = f" Give it on the line, or among the items for {quote(line.sku)}." if line.sku else ""
+                name = f"max_{kind}" if limit else f"tote_{kind}"
+                yield (f"unit_{kind}",), f"is missing, and the fleet has a {name}.{remedy}{self._hint(line)}"
 
     def _look_up(self, name: str) -> Bin:
         for bins in self.bins:

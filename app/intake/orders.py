@@ -17,7 +17,7 @@ from app.intake.shape import validate
 from app.intake.site import sound
 from app.intake.times import check_order_times
 from app.intake.warehouse import NAME
-from app.schemas.window import Line, Order
+from app.schemas.window import Line, Order, StockEntry
 
 LINES_AT_ONCE = 100
 MOST_EXTRA_NAMES = 100
@@ -65,10 +65,11 @@ def check_orders(
     return orders
 
 
-def check_extra(orders: list[Order], field: str, faults: Faults) -> None:
+def check_extra(orders: list[Order], stock: list[StockEntry], field: str, faults: Faults) -> None:
     """Each name is a column of the pick list."""
     names = {name for order in orders if order.extra for name in order.extra}
     names |= {name for order in orders for line in order.lines if line.extra for name in line.extra}
+    names |= {name for entry in stock if entry.extra for name in entry.extra}
     if len(names) > MOST_EXTRA_NAMES:
         faults.add((field,), f"have {len(names):,} different names in extra, above the limit of {MOST_EXTRA_NAMES}.")
 

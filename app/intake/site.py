@@ -30,8 +30,8 @@ def check_fleet(data: Any, faults: Faults) -> Fleet | None:
     fleet = sound(Fleet, data or {}, faults)
     if fleet:
         faults.within_limit(("fleet", "agvs"), fleet.agvs, "max_agvs", "AGVs")
-        if not (fleet.max_volume or fleet.max_weight or fleet.max_totes):
-            faults.add(("fleet",), "needs one of max_volume, max_weight and max_totes.")
+        if not (fleet.max_volume or fleet.max_weight or fleet.max_totes or fleet.max_lines):
+            faults.add(("fleet",), "needs one of max_volume, max_weight and max_totes, or else max_lines.")
     return fleet
 
 

@@ -1,6 +1,7 @@
 """Check a warehouse and its lists, and name every fault in them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -10,16 +11,18 @@ from app.floors.labels import relabels
 from app.floors.places import Place, place_at
 from app.floors.racks import RackFloor
 from app.floors.roadmap import RoadmapFloor
+from app.intake.catalogue import Catalogue
 from app.intake.faults import Faults
 from app.intake.floor import check_floor, check_trips, warn_of_far_places, without_roadmap
 from app.intake.shape import Model, complaint, require_object, validate, validate_without_lists
 from app.intake.site import check_fleet, check_pattern, check_timezone
+from app.intake.stock import as_given, check_stock
 from app.quoting import quote
 from app.schemas import warehouse as schema
 from app.schemas.fields import Name, ObjectWithRepeats
 from app.schemas.window import Item, Location
-from app.warehouses.names import Names
-from app.warehouses.warehouse import ItemFacts, Warehouse
+from app.warehouses.names import Names, filled
+from app.warehouses.warehouse import ItemFacts, Warehouse, by_sku
 
 NAME = TypeAdapter(Name)
 
@@ -27,7 +30,7 @@ NAME = TypeAdapter(Name)
 def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | None, faults: Faults) -> Warehouse:
     """The lists and the `reading` that `data` leaves out are those of `present`."""
     require_object(schema.Warehouse, data, faults)
-    kinds: dict[str, type] = {"bins": dict, "items": dict}
+    kinds: dict[str, type] = {"bins": dict, "items": dict, "stock": list}
     checked, lists = validate_without_lists(schema.Warehouse, without_roadmap(data), kinds, faults)
     if checked and warehouse_id and checked.id not in (None, warehouse_id):
         faults.add(("id",), f"is {quote(checked.id)}, but the address names {quote(warehouse_id)}.")
@@ -51,7 +54,16 @@ def check_warehouse(data: Any, warehouse_id: str | None, present: Warehouse | No
         head.reading = kept.head.reading
     if isinstance(floor, RoadmapFloor):
         head.roadmap = floor.roadmap
-    return Warehouse(head, bins, items)
+    made = Warehouse(head, bins, items, kept.stock)
+    return with_checked_stock(made, lists["stock"], faults) if "stock" in lists else made
+
+
+def with_checked_stock(warehouse: Warehouse, entries: list[Any], faults: Faults) -> Warehouse:
+    pattern = check_pattern(warehouse.head.bin_pattern, warehouse.floor, faults)
+    catalogue = Catalogue(warehouse.floor, warehouse.head.fleet, filled(warehouse.bins), pattern, [], False)
+    stock = check_stock(entries, catalogue, faults)
+    faults.raise_any()
+    return replace(warehouse, stock=by_sku(map(as_given, stock)))
 
 
 def check_bins(entries: dict[str, Any], floor: Floor | None, faults: Faults) -> Names[Place]:

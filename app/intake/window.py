@@ -14,6 +14,7 @@ from app.intake.floor import check_floor, check_trips, warn_of_far_places, witho
 from app.intake.orders import check_extra, check_orders
 from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_fleet, check_pattern, check_timezone, sound
+from app.intake.stock import check_stock, from_warehouse
 from app.intake.times import check_window_times, now
 from app.intake.warehouse import NAME, check_bins, check_items
 from app.quoting import quote
@@ -24,7 +25,7 @@ from app.warehouses.warehouse import ItemFacts, Warehouse, as_json
 
 FindWarehouse = Callable[[str], Warehouse | None]
 _FLOORS = ("layout", "roadmap")
-_LONG_FIELDS: dict[str, type] = {"orders": list, "bins": dict, "items": dict}
+_LONG_FIELDS: dict[str, type] = {"orders": list, "bins": dict, "items": dict, "stock": list}
 
 
 def check_window(data: Any, faults: Faults, find_warehouse: FindWarehouse = lambda _: None) -> Window:
@@ -65,14 +66,24 @@ def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults, wa
         sets_unknown_aside=options is not None and options.unknown_bins == "unassign",
         way_out=way_out,
     )
+    stock = check_stock(lists.get("stock", []), catalogue, faults)
+    catalogue.stock = filled(Names[Any]({entry.sku: None for entry in stock}), warehouse.stock if warehouse else None)
+    check_packing(fleet, options, faults)
     orders = check_orders("orders", lists.get("orders", []), catalogue, zone, faults)
+    stock += (
+        from_warehouse(orders, stock, warehouse.stock, catalogue, faults)
+        if warehouse and warehouse.stock.entries
+        else []
+    )
     faults.raise_any()
     assert window is not None
     window.orders = orders
+    if stock:
+        window.stock = stock
     if isinstance(floor, RoadmapFloor):
         window.roadmap = floor.roadmap
         warn_of_far_places(floor, _places_given_in(orders), faults)
-    check_extra(orders, "orders", faults)
+    check_extra(orders, stock, "orders", faults)
     faults.raise_any()
     warn_of_old_due_times(window, faults)
     warn_of_similar_groups(orders, faults)
@@ -113,6 +124,11 @@ def check_options(data: Any, faults: Faults) -> Options | None:
                 ("options", "objective"), f"is makespan, which {options.algorithm} cannot seek. Use cwdp-bsa-plus."
             )
     return options
+
+
+def check_packing(fleet: Fleet | None, options: Options | None, faults: Faults) -> None:
+    if fleet and options and options.oversize == "split" and (fleet.tote_volume or fleet.tote_weight):
+        faults.add(("options", "oversize"), "is split, which cannot be combined with tote_volume or tote_weight.")
 
 
 def _in_warehouse(data: dict[str, Any], warehouse: Warehouse, faults: Faults) -> dict[str, Any]:

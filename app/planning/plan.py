@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 import solver
-from app.floors.places import fields_of
+from app.floors.places import fields_of, place_at
 from app.floors.racks import RackFloor
 from app.planning.clock import Clock
 from app.planning.floor import PathWriter, to_floor
@@ -94,22 +94,25 @@ def _batch(batch: solver.Batch, path: list[Document], picks: "_PickWriter", cloc
 class _PickWriter:
     def __init__(self, window: Window, clock: Clock) -> None:
         self._orders, self._clock, racks = {order.id: order for order in window.orders}, clock, RackFloor(window.layout)
+        self._stock = window.stock or []
         self._label = cache(racks.describe) if racks.labels.are_its_own else lambda place: None
 
     def document(self, pick: solver.Pick) -> Document:
         order = self._orders[pick.order_id]
         line = order.lines[pick.line]
-        place = known_stock(line).place
+        entry = None if pick.entry is None else self._stock[pick.entry]
+        place = place_at(entry.location) if entry and entry.location else known_stock(line).place
+        extras = [owner.extra for owner in (order, line, entry) if owner and owner.extra]
         return _without_nulls(
             order_id=pick.order_id,
             line=pick.line,
             sku=line.sku,
-            bin=line.bin,
+            bin=line.bin or (entry and entry.bin),
             quantity=int(pick.quantity) if pick.quantity.is_integer() else pick.quantity,
             tote=pick.tote,
             location=fields_of(place),
             label=self._label(place),
-            extra=(order.extra or {}) | (line.extra or {}) if order.extra or line.extra else None,
+            extra={name: text for extra in extras for name, text in extra.items()} if extras else None,
             path_index=pick.path_index,
             start_s=pick.start_s,
             end_s=pick.end_s,

@@ -80,7 +80,10 @@ class Basis:
             if "reported" in batch:  # It was taken to have started, and its times are no longer the planned ones.
                 continue
             demands = {(key, demand_key(d)): d for key in batch["order_ids"] for d in self.open.get(key, ())}
-            pairs = [(demands.get((pick["order_id"], demand_key(pick))), pick["quantity"]) for pick in batch["picks"]]
+            needed = defaultdict[Any, float](float)
+            for pick in batch["picks"]:
+                needed[pick["order_id"], demand_key(pick)] += pick["quantity"]
+            pairs = [(demands.get(key), round(amount, DIGITS)) for key, amount in needed.items()]
             if len(covered := [(d, amount) for d, amount in pairs if d and d["quantity"] >= amount]) == len(pairs):
                 for demand, amount in covered:
                     demand["quantity"] = round(demand["quantity"] - amount, DIGITS)

@@ -6,14 +6,16 @@ from typing import Any
 from app.floors.floor import Floor, floor_of, has_same_floor
 from app.floors.places import place_at
 from app.floors.racks import RackFloor
+from app.floors.stock import after_picks
 from app.intake.catalogue import Catalogue
 from app.intake.doubts import warn_of_similar_groups
 from app.intake.faults import Faults, Path
 from app.intake.orders import check_extra, check_orders
 from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_pattern, check_timezone
+from app.intake.stock import from_warehouse
 from app.intake.warehouse import check_items
-from app.intake.window import check_options
+from app.intake.window import check_options, check_packing
 from app.planning.clock import Clock
 from app.quoting import quote
 from app.replanning.basis import Basis, Parent
@@ -23,6 +25,7 @@ from app.schemas.fields import never_null
 from app.schemas.replan import Replan, Stockout
 from app.schemas.window import Line, Options, Order, Window
 from app.warehouses.names import Names, filled
+from app.warehouses.warehouse import Warehouse
 
 
 def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Basis]:
@@ -44,7 +47,8 @@ def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Bas
     _set_agvs(request.unavailable_agvs, window, basis, faults)
 
     events = _Events(window, basis, _catalogue(parent, floor, faults), faults)
-    events.add(lists.get("add_orders", []))
+    check_packing(window.fleet, window.options, faults)
+    events.add(lists.get("add_orders", []), parent.warehouse)
     events.run_out(request.stockouts, request.cancel_order_ids)
     events.cancel(request.cancel_order_ids)
     faults.raise_any()
@@ -52,7 +56,10 @@ def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Bas
     if request.hold_s:
         basis.hold(basis.at_s + request.hold_s)
     if request.drop_finished:
-        _drop_orders(window, basis.drop_finished(), keeps_bins=parent.warehouse is None)
+        started, gone = basis.started, basis.drop_finished()
+        _drop_orders(window, gone, keeps_bins=parent.warehouse is None)
+        if window.stock:
+            window.stock = after_picks(window.stock, (p for b in started for p in b["picks"] if p["order_id"] in gone))
     if listed := events.catalogue.needing_their_list():
         window.bins = (window.bins or {}) | listed
     return window, basis
@@ -94,8 +101,10 @@ def _catalogue(parent: Parent, floor: Floor, faults: Faults) -> Catalogue:
     used = {line.bin: line.location for order in window.orders for line in order.lines if line.bin and line.location}
     bins = [Names({name: place_at(location) for name, location in (used | (window.bins or {})).items()})]
     items = [check_items({sku: item.model_dump() for sku, item in (window.items or {}).items()}, faults)]
+    stock = [Names[Any]({entry.sku: None for entry in window.stock or ()})]
     if warehouse:
         items.append(warehouse.items)
+        stock += [warehouse.stock] if has_same_floor(warehouse.head, window) else []
         bins += [warehouse.bins] if has_same_floor(warehouse.head, window) else []
     return Catalogue(
         floor=floor,
@@ -104,6 +113,7 @@ def _catalogue(parent: Parent, floor: Floor, faults: Faults) -> Catalogue:
         pattern=check_pattern(window.bin_pattern, floor, faults),
         items=filled(*items),
         sets_unknown_aside=window.options.unknown_bins == "unassign",
+        stock=filled(*stock),
     )
 
 
@@ -113,10 +123,15 @@ class _Events:
         self._orders = {order.id: order for order in window.orders}
         self._started = basis.started_picks()
 
-    def add(self, entries: list[Any]) -> None:
+    def add(self, entries: list[Any], warehouse: Warehouse | None) -> None:
         window, basis, faults = self._window, self._basis, self._faults
         zone = check_timezone(window.timezone, faults)
         added = check_orders("add_orders", entries, self.catalogue, zone, faults, taken=self._orders)
+        if warehouse and warehouse.stock.entries and has_same_floor(warehouse.head, window):
+            window.stock = [
+                *(window.stock or ()),
+                *from_warehouse(added, window.stock or [], warehouse.stock, self.catalogue, faults),
+            ]
         for order in added:
             window.orders.append(self._orders.setdefault(order.id, order))
             basis.add_lines(order.id, order.lines)
@@ -126,7 +141,7 @@ class _Events:
         ]
         faults.within_limit(("add_orders",), len(window.orders), "max_orders", "orders with the parent's")
         if added:
-            check_extra(window.orders, "add_orders", faults)
+            check_extra(window.orders, window.stock or [], "add_orders", faults)
             warn_of_similar_groups(window.orders, faults)
         lines = sum(len(order.lines) for order in window.orders)
         faults.within_limit(("add_orders",), lines, "max_lines", "lines with the parent's")
@@ -159,7 +174,7 @@ class _Events:
             if order and (found := check_stockout(stockout, order, started, short, self._basis, path, self._faults)):
                 shortfalls.make_good(found)
                 line = self._line_at_new_place(path, order, stockout)
-                moved += apply_stockout(found, self._basis, line, is_cancelled=order.id in unwanted)
+                moved += apply_stockout(found, self._window, self._basis, line, is_cancelled=order.id in unwanted)
         for demand in moved:
             self._basis.add_demand(*demand)
 

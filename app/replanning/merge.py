@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 import solver
 from app.floors.legs import legs
 from app.floors.places import read_code
+from app.floors.stock import after_picks
 from app.planning.clock import Clock
 from app.planning.plan import solve_to_document
 from app.planning.problem import to_fleet, to_problem
@@ -69,9 +70,11 @@ def _open_window(window: Window, basis: Basis) -> Window:
         if (demands := basis.open.get(order.id, [])) or order.id not in started
     ]
     # Orders that the parent set aside stay so, whatever the options say now.
-    return window.model_copy(
-        update={"orders": orders, "options": window.options.model_copy(update={"unknown_bins": "unassign"})}
+    options = window.options.model_copy(update={"unknown_bins": "unassign"})
+    stock = window.stock and after_picks(
+        window.stock, (p for batch in basis.started + basis.held for p in batch["picks"])
     )
+    return window.model_copy(update={"orders": orders, "options": options, "stock": stock})
 
 
 def _fleet_after_the_held(window: Window, basis: Basis, clock: Clock) -> tuple[solver.Fleet, list[Document]]:
@@ -100,7 +103,7 @@ def _problem(rest: Window, basis: Basis, fleet: solver.Fleet, fixed: list[Docume
 
     orders = [rest_of(order) if order.id in done_s else order for order in problem.orders]
     busy_until_s = max((batch["end_s"] for batch in fixed), default=0)
-    return solver.Problem(orders, fleet, problem.layout, list(_previous(basis)), busy_until_s)
+    return solver.Problem(orders, fleet, problem.layout, list(_previous(basis)), busy_until_s, problem.stock)
 
 
 def _previous(basis: Basis) -> Iterator[solver.PreviousBatch]:

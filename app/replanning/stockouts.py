@@ -6,9 +6,10 @@ from typing import NamedTuple
 from app.floors.places import read_code, stock_of
 from app.intake.faults import Faults, Path
 from app.replanning.basis import DIGITS, Basis, location_of, picked
+from app.replanning.restocking import empty_bins
 from app.schemas.plan import Document
 from app.schemas.replan import Stockout
-from app.schemas.window import Line, Order
+from app.schemas.window import Line, Order, Window
 
 
 class Shortage(NamedTuple):
@@ -94,11 +95,19 @@ def line_moved_by(stockout: Stockout, old: Line) -> Line:
     return Line.model_construct(**kept, **place)
 
 
-def apply_stockout(shortage: Shortage, basis: Basis, moved: Line | None, *, is_cancelled: bool) -> list[MovedUnits]:
+def apply_stockout(
+    shortage: Shortage, window: Window, basis: Basis, moved: Line | None, *, is_cancelled: bool
+) -> list[MovedUnits]:
     """Take the missing units from the plan. Return those that are to be picked from the `moved` line's place."""
     order, number, missing = shortage.order, shortage.line, shortage.missing
     old, subject = order.lines[number], {"order_id": order.id, "line": number}
-    _take_away(shortage)
+    failed = _take_away(shortage)
+    free = empty_bins(window, basis, old.sku, failed) if window.stock else 0
+    if moved is None and not is_cancelled and (found := min(missing, free)):
+        basis.add_demand(order.id, number, found, None, None)
+        basis.note("line_moved", f"{found:.15g} of its units are picked from other stock.", **subject)
+        if not (missing := round(missing - found, DIGITS)):
+            return []
     if moved is None or is_cancelled:
         basis.short.append(subject | {"sku": old.sku, "quantity": missing})
         fate = "short" if moved is None else "dropped, since the order is cancelled"
@@ -117,13 +126,15 @@ def _picks_in_batch(stockout: Stockout, basis: Basis) -> list[Document]:
     return [pick for pick in picks if (pick["order_id"], pick["line"]) == (stockout.order_id, stockout.line)]
 
 
-def _take_away(shortage: Shortage) -> None:
-    """An empty bin fails the picks that are still to come first, and then the latest one that was made."""
+def _take_away(shortage: Shortage) -> list[Document]:
+    """An empty bin fails the picks that are still to come first, and then the latest that was made. Return those."""
+    before = list(map(picked, shortage.demands + shortage.picks))
     missing = _take_from(shortage.demands, round(shortage.missing - shortage.was_short, DIGITS))
     for pick in shortage.picks:
         if (taken := min(missing, picked(pick))) > 0:
             pick["short_quantity"] = round(pick.get("short_quantity", 0) + taken, DIGITS)
             missing = round(missing - taken, DIGITS)
+    return [entry for entry, had in zip(shortage.demands + shortage.picks, before, strict=True) if picked(entry) < had]
 
 
 def _take_from(entries: list[Document], wanted: float) -> float:

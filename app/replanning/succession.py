@@ -1,6 +1,6 @@
 """Give a new solve's batches their ids, and say how they differ from the parent's."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 
 import solver
@@ -68,7 +68,9 @@ def _like_before(new: Document, old: Document, clock: Clock) -> Document:
 
 
 def _content(batch: Document) -> frozenset[object]:
-    return frozenset((pick["order_id"], pick["quantity"], *demand_key(pick)) for pick in batch["picks"])
+    return frozenset(
+        Counter((pick["order_id"], pick["quantity"], *demand_key(pick)) for pick in batch["picks"]).items()
+    )
 
 
 def _route(batch: Document) -> object:

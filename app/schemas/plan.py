@@ -45,10 +45,12 @@ class Pick(BaseModel):
     sku: str | None = Field(None, description="The line's SKU, if it has one.")
     bin: str | None = Field(None, description="The line's bin, if it has one.")
     quantity: float = Field(description="Units to pick.")
-    tote: int = Field(description="The order's first tote position on the AGV, from 1.")
+    tote: int = Field(description="The tote's position on the AGV, from 1: the order's first, unless it is packed.")
     location: Place = Field(description="Where the item lies.")
     label: str | None = Field(None, description="The place in the floor's own labels, where it has any.")
-    extra: dict[str, str] | None = Field(None, description="The order's `extra`, and over it the line's.")
+    extra: dict[str, str] | None = Field(
+        None, description="The order's `extra`, and over it the line's and the stock's."
+    )
     path_index: int = Field(description="The index in the batch's `path` at which the AGV stands.")
     start_s: float = Field(description="When the pick starts, in seconds from the window's start.")
     end_s: float = Field(description="When the pick ends, in seconds from the window's start.")
@@ -136,7 +138,7 @@ class Current(BaseModel):
 class Stage(BaseModel):
     """What one stage of the algorithm reached."""
 
-    name: str = Field(description="`fcfs`, `cwdp`, `bsa`, `collaborate`, `reroute` or `refine`.")
+    name: str = Field(description="`fcfs`, `cwdp`, `bsa`, `collaborate`, `reroute`, `refine` or `stock`.")
     distance_m: float = Field(description="The plan's metres after the stage.")
     time_s: float = Field(description="Seconds that the stage took.")
 
@@ -145,8 +147,8 @@ class Unassigned(BaseModel):
     """An order that is in no batch."""
 
     order_id: str = Field(description="The order.")
-    reason: Literal["oversize", "oversize_unit", "nothing_to_pick", "unknown_bin", "unreachable"] = Field(
-        description="Why, for a program."
+    reason: Literal["oversize", "oversize_unit", "nothing_to_pick", "unknown_bin", "unreachable", "out_of_stock"] = (
+        Field(description="Why, for a program.")
     )
     detail: str = Field(description="Why, for a person.")
 

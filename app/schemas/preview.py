@@ -10,7 +10,7 @@ from app.schemas.tables import GridOptions
 
 
 class PreviewOptions(GridOptions):
-    kind: Literal["lines", "bins", "points", "items"] = Field(
+    kind: Literal["lines", "bins", "points", "items", "stock"] = Field(
         "lines", description="What the table holds. `points` are bins with `x` and `y`."
     )
 

@@ -85,6 +85,7 @@ class Reading(Input):
     lines: LineOptions | None = Field(None, description="For order lines.")
     bins: TableOptions | None = Field(None, description="For the list of bins.")
     items: TableOptions | None = Field(None, description="For the list of items.")
+    stock: TableOptions | None = Field(None, description="For the list of stock.")
 
 
 class CsvSource(BaseModel):

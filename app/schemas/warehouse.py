@@ -8,7 +8,7 @@ from app.schemas.fields import Input, Name, Text
 from app.schemas.floor import Layout, Roadmap
 from app.schemas.problem import Caution
 from app.schemas.tables import CsvSource, Reading
-from app.schemas.window import BinPattern, Fleet, Item, Location, TimeZone
+from app.schemas.window import BinPattern, Fleet, Item, Location, StockEntry, TimeZone
 
 
 class WarehouseHead(Input):
@@ -28,6 +28,7 @@ class Warehouse(WarehouseHead):
     id: Text | None = Field(None, description="The id in the address. It may be left out.")
     bins: dict[Name, Location] | None = Field(None, description="Each bin's location. Left out, the list is kept.")
     items: dict[Name, Item] | None = Field(None, description="Each SKU's facts. Left out, the list is kept.")
+    stock: list[StockEntry] | None = Field(None, description="What lies where. Left out, the list is kept.")
 
 
 class WarehouseSummary(BaseModel):
@@ -44,6 +45,7 @@ class WarehouseSummary(BaseModel):
     reading: Reading | None = Field(None, description="How its tables are read.")
     bin_count: int = Field(description="The number of listed bins.")
     item_count: int = Field(description="The number of listed items.")
+    stock_count: int = Field(0, description="The number of stock entries.")
     updated_at: datetime = Field(description="When it last changed, in UTC.")
     source: CsvSource | None = Field(None, description="In the answer to a list: how that was read.")
     warnings: list[Caution] = Field([], description="In the answer to a PUT: what may not be what was meant.")

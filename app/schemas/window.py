@@ -37,12 +37,15 @@ class Break(Input):
 
 
 class Fleet(Input):
-    """Identical AGVs. At least one of the three limits is needed; null is no limit."""
+    """Identical AGVs. At least one of the four limits is needed; null is no limit."""
 
     agvs: Count = Field(1, description="The number of AGVs.")
     max_volume: Limit | None = Field(None, description="The volume that an AGV holds, in the unit of `unit_volume`.")
     max_weight: Limit | None = Field(None, description="The weight that an AGV holds, in the unit of `unit_weight`.")
     max_totes: Count | None = Field(None, description="The totes that an AGV holds.")
+    max_lines: Count | None = Field(None, description="The order lines that a batch may have.")
+    tote_volume: Limit | None = Field(None, description="What a tote holds. Orders with no `totes` are packed by it.")
+    tote_weight: Limit | None = Field(None, description="The same by weight.")
     speed_m_s: float = Field(1, ge=0.001, le=1_000, description="Driving speed, in metres a second.")
     line_time_s: Seconds = Field(3, description="Seconds to pick a line, whatever its quantity.")
     unit_time_s: Seconds = Field(0, description="Further seconds for each unit of a line.")
@@ -84,7 +87,7 @@ class Item(Input):
 
 
 class Line(Input):
-    """Units of one item, at a `location` or in a `bin`."""
+    """Units of one item, at a `location`, in a `bin`, or from the `stock` of its SKU."""
 
     sku: Text | None = Field(None, description="The item's id, echoed on its pick.")
     quantity: float = Field(1, ge=0, le=1e9, description="Units to pick; may be fractional. 0 gets no pick.")
@@ -100,11 +103,25 @@ class Line(Input):
     extra: Extra = None
 
 
+class StockEntry(Input):
+    """Units of one item in one bin, from which lines with no place of their own are picked."""
+
+    sku: Name = Field(description="The item's id.")
+    location: Location | None = Field(None, description="Where it lies.")
+    bin: Name | None = Field(None, description="In place of `location`: a bin's name.")
+    quantity: Amount | None = Field(None, description="The units that are there. Null is plenty.")
+    rank: float | str | None = Field(
+        None,
+        description="A number, or an ISO 8601 date. The item's lower ranks are used up first. Null is the highest.",
+    )
+    extra: Extra = None
+
+
 class Order(Input):
     """Lines that are picked on one trip, unless they fit none and the options split them."""
 
     id: Name = Field(description="Unique in the window. A JSON number is taken as its digits.")
-    totes: Count = Field(1, description="The totes that the order takes on the AGV.")
+    totes: Count = Field(1, description="The totes that it takes on the AGV. Left out, the fleet may pack them.")
     release_at: Text | None = Field(None, description="The ISO 8601 time before which its batch may not start.")
     due_at: Text | None = Field(None, description="The ISO 8601 time by which its last batch should end.")
     priority: Count = Field(1, description="Higher is more urgent. It weighs lateness, and sends the order out sooner.")
@@ -139,7 +156,7 @@ class Window(Input):
 
     window_id: Text | None = Field(None, description="Your own name for the window. It need not be unique.")
     starts_at: Text | None = Field(None, description="The ISO 8601 time of second 0. Default: the time of the POST.")
-    warehouse_id: Name | None = Field(None, description="A stored warehouse, which gives the next seven fields.")
+    warehouse_id: Name | None = Field(None, description="A stored warehouse, which gives the next eight fields.")
     layout: Layout = Field(default_factory=Layout, description="The floor. It may not stand beside `warehouse_id`.")
     roadmap: Roadmap | None = Field(None, description="In place of `layout`: any other floor, as a graph.")
     fleet: Fleet = Field(default_factory=Fleet, description="The AGVs. Each field overrides the warehouse's.")
@@ -147,5 +164,6 @@ class Window(Input):
     bin_pattern: BinPattern = None
     bins: dict[Name, Location] | None = Field(None, description="Bins' locations by name, before the warehouse's.")
     items: dict[Name, Item] | None = Field(None, description="Items' facts by SKU, before the warehouse's.")
+    stock: list[StockEntry] | None = Field(None, description="For each SKU that it lists, in place of the warehouse's.")
     orders: list[Order] = Field(description="The orders, in the order of their arrival.")
     options: Options = Field(default_factory=Options, description="The algorithm and its budget.")

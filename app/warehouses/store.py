@@ -17,12 +17,12 @@ from app.floors.places import Place, place_of
 from app.schemas.floor import Layout, Roadmap
 from app.schemas.warehouse import WarehouseHead, WarehousePage, WarehouseSummary
 from app.warehouses.names import Names
-from app.warehouses.warehouse import ItemFacts, Warehouse, as_json
+from app.warehouses.warehouse import ItemFacts, Warehouse, as_json, by_sku
 
 Entry = TypeVar("Entry")
 MOST_CACHED = 16
 MOST_TRIES = 10
-_SUMMARY = [column for column in warehouses.c if column.name not in ("roadmap", "bins", "items")]
+_SUMMARY = [column for column in warehouses.c if column.name not in ("roadmap", "bins", "items", "stock")]
 
 
 def no_such_warehouse() -> NotFoundError:
@@ -57,6 +57,8 @@ class WarehouseStore:
                 values |= {"bins": _pack(made.bins), "bin_count": len(made.bins.entries)}
             if present is None or made.items is not present.items:
                 values |= {"items": _pack(made.items), "item_count": len(made.items.entries)}
+            if made.stock is not (present and present.stock):
+                values |= _stock_columns([entry for own in made.stock.entries.values() for entry in own])
             with self._engine.connect() as connection:
                 writing = (
                     upsert(connection, warehouses).values(id=warehouse_id).on_conflict_do_nothing()
@@ -76,7 +78,7 @@ class WarehouseStore:
         row = self._row(warehouse_id, warehouses)
         if row is None:
             raise no_such_warehouse()
-        packed = {name: row._mapping[name] for name in ("roadmap", "bins", "items")}
+        packed = {name: row._mapping[name] for name in ("roadmap", "bins", "items", "stock")}
         parts = (b',"%s":%s' % (name.encode(), gzip.decompress(body)) for name, body in packed.items() if body)
         return b"%s%s}" % (to_json({"id": row.id} | row.head)[:-1], b"".join(parts))
 
@@ -107,7 +109,8 @@ class WarehouseStore:
             return None, None
         bins, items = _unpack(row.bins, place_of), _unpack(row._mapping["items"], lambda facts: ItemFacts(**facts))
         roadmap = {"roadmap": json.loads(gzip.decompress(row.roadmap))} if row.roadmap else {}
-        loaded = Warehouse(WarehouseHead.model_validate(row.head | roadmap), bins, items)
+        stock = by_sku(json.loads(gzip.decompress(row.stock)) if row.stock else ())
+        loaded = Warehouse(WarehouseHead.model_validate(row.head | roadmap), bins, items, stock)
         self._remember(warehouse_id, row.revision, loaded)
         return row.revision, loaded
 
@@ -128,6 +131,10 @@ def _roadmap_columns(roadmap: Roadmap | None) -> dict[str, Any]:
         return {"roadmap": None, "node_count": 0}
     packed = gzip.compress(roadmap.model_dump_json(exclude_unset=True).encode(), compresslevel=1)
     return {"roadmap": packed, "node_count": len(roadmap.nodes)}
+
+
+def _stock_columns(entries: list[dict[str, Any]]) -> dict[str, Any]:
+    return {"stock": gzip.compress(to_json(entries), compresslevel=1) if entries else None, "stock_count": len(entries)}
 
 
 def _pack(names: Names[Place] | Names[ItemFacts]) -> bytes:

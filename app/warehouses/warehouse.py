@@ -1,5 +1,6 @@
 """A checked warehouse, in the form that looks names up quickly."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ class Warehouse:
     head: WarehouseHead
     bins: Names[Place] = field(default_factory=Names)
     items: Names[ItemFacts] = field(default_factory=Names)
+    stock: Names[list[dict[str, Any]]] = field(default_factory=Names)  # by SKU, as it was given
 
     @property
     def reading(self) -> Reading:
@@ -30,6 +32,13 @@ class Warehouse:
     @cached_property
     def floor(self) -> Floor:
         return floor_of(self.head)
+
+
+def by_sku(entries: Iterable[dict[str, Any]]) -> Names[list[dict[str, Any]]]:
+    found = dict[str, list[dict[str, Any]]]()
+    for entry in entries:
+        found.setdefault(entry["sku"], []).append(entry)
+    return Names(found)
 
 
 def as_json(names: Names[Place] | Names[ItemFacts]) -> dict[str, dict[str, Any]]:

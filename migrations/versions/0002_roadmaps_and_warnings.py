@@ -1,4 +1,4 @@
-"""A warehouse's roadmap, which is too large for its head, a job's warnings and chain, and the live workers."""
+"""A warehouse's roadmap and stock, a job's warnings and chain, and the live workers."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -13,6 +13,8 @@ def upgrade() -> None:
     op.create_index("ix_jobs_parent_id", "jobs", ["parent_id", "number"])
     op.add_column("warehouses", sa.Column("roadmap", sa.LargeBinary))
     op.add_column("warehouses", sa.Column("node_count", sa.Integer, nullable=False, server_default="0"))
+    op.add_column("warehouses", sa.Column("stock", sa.LargeBinary))
+    op.add_column("warehouses", sa.Column("stock_count", sa.Integer, nullable=False, server_default="0"))
     op.create_table(
         "crews",
         sa.Column("id", sa.String(32), nullable=False),

@@ -14,7 +14,7 @@ def fcfs_batches(instance: Instance, orders: Ints) -> Ragged:
 
 @kernel
 def _fill(orders: Ints, loads: Ints, groups: Ints, capacity: Ints) -> Ragged:
-    start, count, load = np.zeros(len(orders) + 1, np.int64), 0, (0, 0, 0)
+    start, count, load = np.zeros(len(orders) + 1, np.int64), 0, (0, 0, 0, 0)
     for place, order in enumerate(orders):
         load = plus(load, load_of(loads, order))
         if place == 0 or not fits(load, capacity) or groups[order] != groups[orders[place - 1]]:

@@ -64,7 +64,8 @@ def _next_stage(before: States, count: int, value: float, item_load: Ints, capac
                 continue
             merged -= 1
         rival = load_of(after.load, richest)
-        if merged and worth <= after.value[richest] and rival[1] <= load[1] and rival[2] <= load[2]:
+        is_no_lighter = rival[1] <= load[1] and rival[2] <= load[2] and rival[3] <= load[3]
+        if merged and worth <= after.value[richest] and is_no_lighter:
             continue
         set_load(after.load, merged, load)
         after.value[merged], after.origin[merged] = worth, 2 * source + take

@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 from solver.core.arrays import Floats, Ints
 from solver.model.problem import Fleet
 
-# In the order of `Fleet.limits`.
-LIMIT_NAMES = ("volume", "weight", "totes")
-VOLUME, WEIGHT, TOTES = range(LIMITS := len(LIMIT_NAMES))
+LIMIT_NAMES = ("volume", "weight", "totes", "lines")
+VOLUME, WEIGHT, TOTES, LINES = range(LIMITS := len(LIMIT_NAMES))
 # Loads are whole numbers with this many digits to a limit, so that 0.1 + 0.2 fits 0.3 in any order of adding.
 LOAD_DIGITS = 12
 # Room for fractions with no decimal form, such as three thirds.
 LOAD_TOLERANCE = 1e-10
+
+
+def limits_of(fleet: Fleet) -> list[float | None]:
+    return [getattr(fleet, f"max_{name}") for name in LIMIT_NAMES]
 
 
 def amounts_of(picks: NDArray[np.void], totes: Sequence[int]) -> Floats:
@@ -27,18 +30,22 @@ def amounts_of(picks: NDArray[np.void], totes: Sequence[int]) -> Floats:
         np.bincount(picks["owner"], picks["quantity"] * picks[unit], len(totes))
         for unit in ("unit_volume", "unit_weight")
     )
-    return np.column_stack([*sums, np.array(totes, np.float64)])
+    return np.column_stack(
+        [*sums, np.array(totes, np.float64), np.bincount(picks["owner"], picks["lines"], len(totes))]
+    )
 
 
 def load_units(fleet: Fleet) -> tuple[Floats, Ints]:
     """Return, for each limit, the power of ten that turns an amount into a load, and the capacity as a load."""
-    scale = np.array([10.0 ** (LOAD_DIGITS - math.floor(math.log10(limit))) if limit else 0 for limit in fleet.limits])
-    most = np.array([limit or 0 for limit in fleet.limits]) * scale * (1 + LOAD_TOLERANCE)
+    scale = np.array(
+        [10.0 ** (LOAD_DIGITS - math.floor(math.log10(limit))) if limit else 0 for limit in limits_of(fleet)]
+    )
+    most = np.array([limit or 0 for limit in limits_of(fleet)]) * scale * (1 + LOAD_TOLERANCE)
     return scale, np.maximum(1, np.rint(most)).astype(np.int64)
 
 
 def describe_excess(fleet: Fleet, amounts: Floats, broken: Ints) -> str:
     return " and ".join(
-        f"{LIMIT_NAMES[limit]} {amounts[limit]:.12g} is above max_{LIMIT_NAMES[limit]} {fleet.limits[limit]:.12g}"
+        f"{LIMIT_NAMES[limit]} {amounts[limit]:.12g} is above max_{LIMIT_NAMES[limit]} {limits_of(fleet)[limit]:.12g}"
         for limit in broken
     )

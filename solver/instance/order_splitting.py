@@ -47,9 +47,9 @@ def split(
     No two parts fit one AGV together, so a batch never holds an order twice.
     """
     limits = np.array([fleet.max_volume or np.inf, fleet.max_weight or np.inf])
-    shares = np.array([(line.unit_volume or 0, line.unit_weight or 0) for line in order.lines]) / limits
+    shares = np.array([(line.unit_volume or 0, line.unit_weight or 0, 0) for line in order.lines]) / [*limits, 1]
     left = [line.quantity for line in order.lines]
-    packing = _Packing(min(most, MOST_PARTS), shares)
+    packing = _Packing(min(most, MOST_PARTS), shares, fleet.max_lines or np.inf)
     for batch, picks in earlier.items():
         kept: dict[int, float] = {}
         for line, quantity in picks:
@@ -91,13 +91,14 @@ def _seconds(parts: list[Part], fleet: Fleet, floor: Floor, stop_of: Mapping[int
 
 
 class _Packing:
-    def __init__(self, most: int, shares: Floats) -> None:
+    def __init__(self, most: int, shares: Floats, max_lines: float) -> None:
         self.parts: list[Part] = []
-        self._most, self._shares, self._filled = most, shares, np.zeros((most + 1, 2))
+        self._most, self._shares, self._filled = most, shares, np.zeros((most + 1, 3))
+        self._one_line = np.array([0, 0, 1 / max_lines])
 
     def add(self, quantities: Mapping[int, float], previous_batch: int = -1) -> bool:
         """Put the quantities into the first part with room for all of them. False if not even a new one has."""
-        load = sum(quantity * self._shares[line] for line, quantity in quantities.items())
+        load = sum(quantity * self._shares[line] + self._one_line for line, quantity in quantities.items())
         room = (self._filled[: len(self.parts) + 1] + load <= FULL).all(axis=1)
         if not room.any():
             return False

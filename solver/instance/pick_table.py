@@ -17,7 +17,7 @@ MOST_PARTS_IN_ALL = 50_000
 PICK = np.dtype(
     [
         *((name, np.int64) for name in ("owner", "line", "stop")),
-        *((name, np.float64) for name in ("quantity", "unit_volume", "unit_weight")),
+        *((name, np.float64) for name in ("quantity", "unit_volume", "unit_weight", "lines")),
     ]
 )
 Picks = NDArray[np.void]
@@ -32,7 +32,7 @@ class PickTable(NamedTuple):
 
 
 def pick_locations(problem: Problem) -> list[AnyLocation]:
-    return [line.location for order in problem.orders for line in order.lines if line.quantity]
+    return [line.location for order in problem.orders for line in order.lines if line.quantity and line.location]
 
 
 def build_pick_table(problem: Problem, floor: Floor, stops: Ints, may_split: bool) -> PickTable:
@@ -77,7 +77,7 @@ def build_pick_table(problem: Problem, floor: Floor, stops: Ints, may_split: boo
 
 def _every_pick(problem: Problem, stops: Ints) -> Picks:
     rows = [
-        (number, index, NONE, line.quantity, line.unit_volume or 0, line.unit_weight or 0)
+        (number, index, NONE, line.quantity, line.unit_volume or 0, line.unit_weight or 0, not line.continues)
         for number, order in enumerate(problem.orders)
         for index, line in enumerate(order.lines)
         if line.quantity
@@ -104,7 +104,7 @@ def _unreachable(order: Order, picks: Picks) -> Unassigned:
 def _picks_of_part(orders_picks: Picks, part: Part, owner: int) -> Picks:
     lines, quantities = zip(*sorted(part.quantities.items()), strict=True)
     picks = orders_picks[np.searchsorted(orders_picks["line"], lines)]
-    picks["owner"], picks["quantity"] = owner, quantities
+    picks["owner"], picks["quantity"], picks["lines"] = owner, quantities, 1
     return picks
 
 

@@ -8,7 +8,7 @@ from solver.model.options import Algorithm
 from solver.model.roadmap import Edge
 
 Routing = Literal["exact", "heuristic", "bsa", "s-shape"]
-UnassignedReason = Literal["oversize", "oversize_unit", "nothing_to_pick", "unreachable"]
+UnassignedReason = Literal["oversize", "oversize_unit", "nothing_to_pick", "unreachable", "out_of_stock"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +22,7 @@ class Pick:
     path_index: int
     start_s: float
     end_s: float
+    entry: int | None = None  # the index in `Problem.stock` that it draws on
 
 
 @dataclass(frozen=True, slots=True)

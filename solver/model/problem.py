@@ -17,14 +17,18 @@ class Line:
     """Units of one item at one location. A line of quantity 0 gets no pick.
 
     Picks at one stop are sorted by `item`, any text that tells bins and items apart, so that like ones are adjacent.
+    A line with no location is picked from the `Stock` of its `sku`. One with a location draws on those `entries`.
     """
 
-    location: AnyLocation
+    location: AnyLocation | None
     quantity: float = 1.0
     unit_volume: float | None = None
     unit_weight: float | None = None
     item: str = ""
     level: int | None = None  # from 1, for `Fleet.level_times_s`
+    sku: str | None = None
+    entries: Sequence[int] = ()  # indices in `Problem.stock`
+    continues: bool = False  # whether it is more of the line before, and so does not count against `max_lines`
 
     def __post_init__(self) -> None:
         if self.level is not None:
@@ -35,8 +39,26 @@ class Line:
 
 
 @dataclass(frozen=True, slots=True)
+class Stock:
+    """Units of one item in one bin. It is touched only if all of that item with a lower `rank` is used up."""
+
+    sku: str
+    location: AnyLocation
+    quantity: float = math.inf
+    rank: float = math.inf
+    level: int | None = None
+
+    def __post_init__(self) -> None:
+        if not self.quantity >= 0 or math.isnan(self.rank):
+            raise InvalidProblemError(f"the stock of {self.sku!r} needs a quantity from 0, and a rank that is a number")
+
+
+@dataclass(frozen=True, slots=True)
 class Order:
-    """Times are seconds from the window's start. Orders of different groups never share a batch."""
+    """Times are seconds from the window's start. Orders of different groups never share a batch.
+
+    Where the fleet has a `tote_volume` or a `tote_weight`, an order that `is_packed` takes the totes that it needs.
+    """
 
     id: str
     lines: Sequence[Line]
@@ -47,6 +69,7 @@ class Order:
     due_s: float | None = None
     priority: int = 1
     group: str | None = None
+    is_packed: bool = True
     has_begun: bool = False  # If so, it is split where it must be, whatever `Options.oversize` says.
 
     def __post_init__(self) -> None:
@@ -91,11 +114,15 @@ class Fleet:
     stop_time_s: float = 0.0  # once at each stop, before its first pick
     level_times_s: Sequence[float] = ()  # added to each pick on that level
     breaks: Sequence[Break] = ()
+    max_lines: int | None = None
+    tote_volume: float | None = None
+    tote_weight: float | None = None
 
     def __post_init__(self) -> None:
         validation.whole("agvs", self.agvs, 1)
         validation.whole("max_totes", self.max_totes, 1)
-        for name in ("max_volume", "max_weight", "speed_m_s"):
+        validation.whole("max_lines", self.max_lines, 1)
+        for name in ("max_volume", "max_weight", "speed_m_s", "tote_volume", "tote_weight"):
             validation.positive(name, getattr(self, name))
         for name in ("line_time_s", "unit_time_s", "setup_time_s", "unload_time_s", "stop_time_s"):
             validation.not_negative(name, getattr(self, name))
@@ -109,8 +136,8 @@ class Fleet:
             and min(self.available_s) < math.inf
         ):
             raise InvalidProblemError("available_s needs a time from 0 for each AGV, and one that is finite")
-        if self.limits == (None, None, None):
-            raise InvalidProblemError("the fleet needs one of max_volume, max_weight and max_totes")
+        if not any((*self.limits, self.max_lines)):
+            raise InvalidProblemError("the fleet needs one of max_volume, max_weight, max_totes and max_lines")
 
     @property
     def limits(self) -> tuple[float | None, float | None, int | None]:
@@ -143,8 +170,12 @@ class Problem:
     layout: Layout | Roadmap = field(default_factory=Layout)
     previous: Sequence[PreviousBatch] | None = None
     busy_until_s: float = 0.0
+    stock: Sequence[Stock] = ()
 
     def __post_init__(self) -> None:
+        for number, entry in enumerate(self.stock):
+            if fault := self._place_fault(entry.location, entry.level):
+                raise InvalidProblemError(f"stock entry {number}: {fault}")
         validation.not_negative("busy_until_s", self.busy_until_s)
         for batch in self.previous or ():
             validation.whole("a previous batch's agv", batch.agv, 1, self.fleet.agvs)
@@ -158,15 +189,23 @@ class Problem:
                     raise InvalidProblemError(f"order {order.id!r}, line {index}: {fault}")
 
     def _fault(self, line: Line) -> str | None:
-        if not self.layout.contains(line.location):
-            may_need_a_map = isinstance(line.location, PointLocation) and isinstance(self.layout, Roadmap)
+        fleet = self.fleet
+        if line.unit_volume is None and (fleet.max_volume or fleet.tote_volume):
+            return "the fleet has a max_volume or a tote_volume, so the line needs a unit_volume"
+        if line.unit_weight is None and (fleet.max_weight or fleet.tote_weight):
+            return "the fleet has a max_weight or a tote_weight, so the line needs a unit_weight"
+        if line.entries and not all(0 <= n < len(self.stock) and self.stock[n].sku == line.sku for n in line.entries):
+            return "its entries are not stock of its sku"
+        if line.location is None:
             return (
-                f"{line.location} is outside the layout" + ", or needs the map_id of one of its maps" * may_need_a_map
+                "it needs a location, or a sku and the problem's stock" if line.sku is None or not self.stock else None
             )
-        if line.level and 0 < len(self.fleet.level_times_s) < line.level:
-            return f"level_times_s has no entry for level {line.level}"
-        if line.unit_volume is None and self.fleet.max_volume is not None:
-            return "the fleet has a max_volume, so the line needs a unit_volume"
-        if line.unit_weight is None and self.fleet.max_weight is not None:
-            return "the fleet has a max_weight, so the line needs a unit_weight"
+        return self._place_fault(line.location, line.level)
+
+    def _place_fault(self, location: AnyLocation, level: int | None) -> str | None:
+        if not self.layout.contains(location):
+            may_need_a_map = isinstance(location, PointLocation) and isinstance(self.layout, Roadmap)
+            return f"{location} is outside the layout" + ", or needs the map_id of one of its maps" * may_need_a_map
+        if level and 0 < len(self.fleet.level_times_s) < level:
+            return f"level_times_s has no entry for level {level}"
         return None

@@ -159,3 +159,22 @@ def valid_plan(window, **options):
     plan = plan_of(window)
     check_plan(window, plan)
     return plan
+
+
+def with_stock(window, rng):
+    """Give most lines a SKU in place of their location, with stock in a few of the window's places."""
+    lines = [line for order in window["orders"] for line in order["lines"]]
+    places, skus = [line["location"] for line in lines], [f"K{number}" for number in range(1 + len(lines) // 3)]
+    stock = [
+        {"sku": sku, "location": place, "quantity": rng.choice([None, 0, 1, 2, 3, 5]), "rank": rng.choice([None, 1, 2])}
+        for sku in skus
+        for place in rng.sample(places, min(len(places), rng.randint(1, 4)))
+    ]
+
+    def from_stock(line):
+        entry = rng.choice(stock)
+        own = {name: value for name, value in line.items() if name != "location"} | {"sku": entry["sku"]}
+        return rng.choice([own, own, own, line, own | {"location": entry["location"]}])
+
+    orders = [order | {"lines": list(map(from_stock, order["lines"]))} for order in window["orders"]]
+    return window | {"orders": orders, "stock": stock}

@@ -169,3 +169,10 @@ ITEMS = (
     Column("unit_weight", _WEIGHT, "weight,gross weight,Gewicht,poids,peso,重量"),
     Column("bin", f"{BIN.names},default bin,home bin,primary bin,fixed bin", BIN.vague),
 )
+
+
+def for_stock(place_fields: Sequence[str]) -> tuple[Column, ...]:
+    """A date is a rank only if the user says so: it may be one that does not matter."""
+    on_hand = "on hand,qty on hand,on hand qty,quantity on hand,qty,stock,stock qty,in stock,Bestand,Menge,库存,数量"
+    quantity = Column("quantity", on_hand, "available,available qty,qty available,units,pieces")
+    return SKU, quantity, Column("rank"), BIN, *(PLACE[field] for field in place_fields)

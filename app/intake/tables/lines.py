@@ -81,7 +81,9 @@ def _require_columns(table: Table, warehouse: Warehouse, kept: list[int]) -> Non
     if not any(set(fields) <= table.places.keys() for fields in floor.enough_for_a_place):
         for field in floor.place_fields:
             table.places.pop(field, None)
-        if "bin" not in table.places and not ("sku" in table.places and warehouse.items.entries):
+        if "bin" not in table.places and not (
+            "sku" in table.places and (warehouse.items.entries or warehouse.stock.entries)
+        ):
             missing["bin"] = f"the bin, or {', or '.join(map(' and '.join, floor.enough_for_a_place))}"
             missing |= {"sku": "the sku, whose item has a bin"} if warehouse.items.entries else {}
     doubt = ""

@@ -34,7 +34,7 @@ def with_bins(warehouse: Warehouse, body: bytes, own: TableOptions, settings: Se
     options = own.over(warehouse.reading.bins)
     locations, table = read_bins(body, warehouse.floor, options, settings)
     bins = check_bins(locations, warehouse.floor, table.faults)
-    return _replacing(len(warehouse.bins.entries), "bins", replace(warehouse, bins=bins), table, options)
+    return replacing(len(warehouse.bins.entries), "bins", replace(warehouse, bins=bins), table, options)
 
 
 def with_items(warehouse: Warehouse, body: bytes, own: TableOptions, settings: Settings) -> WithList:
@@ -46,7 +46,7 @@ def with_items(warehouse: Warehouse, body: bytes, own: TableOptions, settings: S
     )
     table.skip(totals_in_list(table, "sku", _LOADS, ("bin",)), "a total")
     items = check_items(_by_name(table, ("sku",), warehouse.floor, options, warehouse.head.fleet), table.faults)
-    return _replacing(len(warehouse.items.entries), "items", replace(warehouse, items=items), table, options)
+    return replacing(len(warehouse.items.entries), "items", replace(warehouse, items=items), table, options)
 
 
 def read_bins(
@@ -69,7 +69,7 @@ def read_bins(
     return {name: entry.get("location", {}) for name, entry in entries.items()}, table
 
 
-def _replacing(entries_before: int, name: str, warehouse: Warehouse, table: Table, options: TableOptions) -> WithList:
+def replacing(entries_before: int, name: str, warehouse: Warehouse, table: Table, options: TableOptions) -> WithList:
     table.faults.raise_any()
     if entries_before and not table.grid.rows:
         detail = f"The file has no rows, so all {entries_before:,} stored {name} are removed."

@@ -13,6 +13,7 @@ _KINDS = {
     "lines": TableKind(headers.for_lines(RackPlace._fields), (("order_id",), ("sku", "bin", "slot")), "max_lines"),
     "bins": TableKind(headers.for_bins(RackPlace._fields), (("bin",), ("slot",)), "max_list_entries"),
     "points": TableKind(headers.for_bins(MapPlace._fields), (("bin",), ("x", "node")), "max_list_entries"),
+    "stock": TableKind(headers.for_stock(RackPlace._fields), (("sku",), ("bin", "slot")), "max_list_entries"),
     "items": TableKind(headers.ITEMS, (("sku",),), "max_list_entries"),
 }
 

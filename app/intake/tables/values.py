@@ -37,6 +37,8 @@ def cell_readers(table: Table, floor: Places, options: TableOptions) -> dict[str
     def reader(field: str) -> Reader:
         if field in AMOUNTS + COUNTS:
             return number_reader([field], AMOUNTS + COUNTS)
+        if field == "rank":
+            return number_reader([field])
         if field in COORDINATES:
             read, metres = number_reader(COORDINATES), METRES_IN[options.unit or "m"]
             return lambda cell: round(metres * read(cell), 9)

@@ -46,7 +46,8 @@ def excess_of(chain: Chain, load: Load) -> float:
     """Return the load beyond the limits, in AGVs."""
     excess = 0.0
     for limit in range(LIMITS):
-        excess += max(0, load[limit] - chain.capacity[limit]) * chain.per_capacity[limit]
+        if chain.capacity[limit] > 1:  # Most fleets set just one or two of the limits.
+            excess += max(0, load[limit] - chain.capacity[limit]) * chain.per_capacity[limit]
     return excess
 
 

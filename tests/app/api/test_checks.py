@@ -109,3 +109,15 @@ def test_no_cell_of_the_csv_is_a_formula_under_any_separator(server, with_extra,
     text = server.http.get(f"/jobs/{with_extra[0]}/picks.csv", params={"separator": written}).raise_for_status().text
     cells = [cell for row in csv.reader(io.StringIO(text, newline=""), delimiter=opened) for cell in row]
     assert [cell for cell in cells if cell.lstrip().startswith(tuple("=+-@"))] == []
+
+
+def test_a_warehouses_stock_is_kept_and_serves_a_replan(server):
+    stock = [{"sku": sku, "bin": name, "quantity": 1} for sku, name in (("a", "1-1"), ("b", "4-9"))]
+    server.http.put("/warehouses/stocked", json=HEAD | {"stock": stock}).raise_for_status()
+    assert server.http.put("/warehouses/stocked", json=HEAD).json()["stock_count"] == 2
+    job_id = server.post({"warehouse_id": "stocked", "orders": [{"id": "1", "lines": [{"sku": "a"}]}]})
+    server.plan(job_id)
+    news = {"at_s": 1, "add_orders": [{"id": sku, "lines": [{"sku": sku}]} for sku in "ab"]}
+    plan = server.plan(server.http.post(f"/jobs/{job_id}/replan", json=news).json()["id"])
+    assert ([b["picks"][0]["bin"] for b in plan["batches"]], plan["unassigned"][0]["order_id"]) == (["1-1", "4-9"], "a")
+    assert server.http.get("/warehouses/stocked").json()["stock"] == stock

@@ -64,7 +64,7 @@ def test_every_body_has_an_example_that_works(server, document):
         if response.status_code == 202:
             job_id = response.json()["id"]
             assert server.plan(job_id)["summary"]["orders"] >= 2
-    assert len(bodies) == 13
+    assert len(bodies) == 14
 
 
 def test_released_schemas_and_operations_keep_their_names(document):

@@ -11,7 +11,7 @@ import solver
 from testkit.checker import check_plan, quantity
 from testkit.offline import planned
 from testkit.replan_checker import check_replan
-from tests.support.windows import assert_keeps_to_its_model, windows, with_shift
+from tests.support.windows import assert_keeps_to_its_model, windows, with_shift, with_stock
 
 EVENTS = ["add", "cancel", "stockout", "abort", "agvs", "options", "progress", "hold", "drop"]
 
@@ -23,8 +23,9 @@ class Shift(RuleBasedStateMachine):
     def start(self, window, seed):
         self.rng, self.at_s = random.Random(seed), 0
         window = with_shift(window, self.rng)
+        window = with_stock(window, self.rng) if seed % 3 == 0 else window
         window["options"]["max_iterations"] = 3
-        self.stored, self.stock = planned(window), [order for order in window["orders"] if order["lines"]]
+        self.stored, self.models = planned(window), [order for order in window["orders"] if order["lines"]]
         self.ordered = {order["id"]: list(map(quantity, order["lines"])) for order in window["orders"]}
         self.used_ids, self.started, self.short, self.cancelled = set(), set(), Counter(), set()
 
@@ -53,12 +54,15 @@ class Shift(RuleBasedStateMachine):
         reported = Counter()
         for entry in plan["short"]:
             reported[entry["order_id"], entry["line"]] += entry["quantity"]
+        if window.get("stock"):  # The other bins make good what they can.
+            assert all(amount <= self.short[line] + 1e-9 for line, amount in reported.items())
+            self.short = reported
         assert reported == {line: amount for line, amount in self.short.items() if line[0] in live and amount}
 
     def _add(self, plan, window):
         added = [
             order | {"id": f"N{len(self.ordered)}-{n}"}
-            for n, order in enumerate(self.rng.sample(self.stock, min(3, len(self.stock))))
+            for n, order in enumerate(self.rng.sample(self.models, min(3, len(self.models))))
         ]
         self.ordered |= {order["id"]: list(map(quantity, order["lines"])) for order in added}
         return {"add_orders": added}

@@ -126,6 +126,13 @@ def test_a_chain_is_stepped_along_and_shows_what_was_reported(browser, server):
         expect(page.locator("line.planned")).to_have_count(0)
 
 
+def test_a_pick_shows_the_other_bins_of_its_item(browser, server):
+    stock = [{"sku": "a", "bin": name} for name in ("1-1-1-1-1", "2-9-1-1-9")]
+    job_id = server.post(window_of([{"sku": "a"}], fleet={"max_totes": 1}, stock=stock, options={"max_iterations": 1}))
+    with visit(browser, server, f"/#/jobs/{job_id}") as page:
+        expect(page.locator(".picks td").nth(1)).to_have_text("1-1-1-1-1Also in: 2-9-1-1-9")
+
+
 def test_a_running_job_shows_a_falling_curve_and_can_be_stopped(browser, server):
     with visit(browser, server) as page:
         drop(page, "long.json", json.dumps(random_window(300, time_limit_s=600)))

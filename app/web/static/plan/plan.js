@@ -5,7 +5,7 @@ import { button, choice, el, folded, refill } from "../dom.js";
 import { clockOf, timeOfDay } from "../format.js";
 import { problemBox } from "../messages.js";
 import { floorView } from "./floor.js";
-import { pickList } from "./pick-list.js";
+import { otherBinsIn, pickList } from "./pick-list.js";
 import { player } from "./player.js";
 import { searchBox } from "./search.js";
 import { exceptions, figures, headline, savingOf, setting, sourceNote, warningBox } from "./summary.js";
@@ -23,7 +23,7 @@ export function planView(job, plan, signal) {
   for (const batch of batches) byAgv.set(batch.agv, byAgv.get(batch.agv) ?? []).get(batch.agv).push(batch);
   const rows = [...byAgv].sort(([a], [b]) => a - b);
 
-  let chosen;
+  let [chosen, otherBins] = [];
   const [picks, trouble] = [el("div", { class: "picks" }), el("div")];
   const report = (error) => signal.aborted || trouble.replaceChildren(problemBox(error, "That did not work"));
   const floor = floorView(job, plan, rows, signal, report);
@@ -42,7 +42,7 @@ export function planView(job, plan, signal) {
     menu.value = batches.indexOf(batch);
     floor.show(batch);
     timeline.select(batch);
-    picks.replaceChildren(pickList(job, batch, lateness, isMarked));
+    picks.replaceChildren(pickList(job, batch, lateness, isMarked, otherBins));
     if (!keepTime) playback.seek(batch.start_s);
   }
 
@@ -61,7 +61,11 @@ export function planView(job, plan, signal) {
   const search = searchBox(plan, choose);
   const facts = el("p", { class: "faint setting" });
   const loading = json(`jobs/${job.id}/window`, { signal });
-  loading.then((window) => refill(facts, setting(job, plan, window)), report);
+  loading.then((window) => {
+    refill(facts, setting(job, plan, window));
+    otherBins = otherBinsIn(window);
+    if (window.stock) choose(chosen, { keepTime: true });
+  }, report);
   const view = el("div", { class: "plan", "data-print": "batch" },
     facts,
     warningBox(job),

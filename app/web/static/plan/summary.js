@@ -48,8 +48,8 @@ function cartNote(orders, plan) {
 }
 
 export function setting(job, plan, { fleet, timezone, orders }) {
-  const { agvs = 1, max_totes: totes, max_weight: weight, max_volume: volume, speed_m_s: speed = 1, line_time_s: pick = 3 } = fleet;
-  const limits = [totes && count(totes, "tote"), weight && `a weight of ${number(weight, 3)}`, volume && `a volume of ${number(volume, 3)}`];
+  const { agvs = 1, max_totes: totes, max_weight: weight, max_volume: volume, max_lines: lines, speed_m_s: speed = 1, line_time_s: pick = 3 } = fleet;
+  const limits = [totes && count(totes, "tote"), lines && count(lines, "line"), weight && `a weight of ${number(weight, 3)}`, volume && `a volume of ${number(volume, 3)}`];
   return [
     job.warehouse_id ? ["Warehouse ", el("a", { href: `#/warehouse/${encodeURIComponent(job.warehouse_id)}` }, job.warehouse_id), ": "] : "",
     `${count(agvs, "AGV")} with up to ${limits.filter(Boolean).join(" and ")}, at ${number(speed, 2)} m/s and ${number(pick, 1)} s a pick. `,

@@ -14,9 +14,9 @@ const SHADES = 6;
 async function planBefore(plan, window, signal) {
   const orders = window.orders.filter(({ id }) => !plan.unassigned.some((entry) => entry.order_id === id));
   const asToday = {
-    orders: orders.map(({ id, lines, current_batch: batch }) => ({ id, lines, group: batch == null ? `order ${id}` : `batch ${batch}` })),
-    fleet: { ...window.fleet, max_totes: 1_000_000, max_weight: null, max_volume: null, setup_time_s: 3600 },
-    options: { time_limit_s: 2 },
+    orders: orders.map(({ id, lines, current_batch: batch }) => ({ id, lines, totes: 1, group: batch == null ? `order ${id}` : `batch ${batch}` })),
+    fleet: { ...window.fleet, max_totes: 1_000_000, max_weight: null, max_volume: null, max_lines: null, setup_time_s: 3600 },
+    options: { time_limit_s: 2, algorithm: window.stock ? "fcfs-bsa" : null }, // The default would choose other bins.
   };
   const asBaseline = { options: { ...window.options, algorithm: "fcfs-s-shape" } };
   const job = await sendJson("POST", "batches", { ...window, starts_at: plan.starts_at, window_id: "For a comparison", ...(plan.current ? asToday : asBaseline) });

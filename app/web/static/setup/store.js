@@ -8,7 +8,7 @@ import { warningList } from "../messages.js";
 export async function storeWhole(id, warehouse, lists, stored) {
   const chosen = Object.entries(lists).filter(([, { file }]) => file);
   if (chosen.length) {
-    const read = await readLists({ ...warehouse, bins: warehouse.bins ?? {} }, chosen);
+    const read = await readLists({ ...warehouse, bins: warehouse.bins ?? (lists.bins.file ? {} : stored?.bins) }, chosen);
     const emptied = chosen.filter(([name]) => Object.keys(stored?.[name] ?? {}).length && !Object.keys(read.lists[name]).length)
       .map(([name]) => ({ detail: `The file has no ${name}, so all ${Object.keys(stored[name]).length} stored ones would go.` }));
     const warnings = [...emptied, ...read.warnings];
@@ -32,7 +32,7 @@ async function readLists(warehouse, chosen) {
       warnings.push(...answer.warnings.filter(({ code }) => code !== "list_emptied"));
     }
     const whole = await json(path);
-    return { warnings, lists: Object.fromEntries(chosen.map(([name]) => [name, whole[name]])) };
+    return { warnings, lists: Object.fromEntries(chosen.map(([name]) => [name, whole[name] ?? []])) };
   } finally {
     await request(path, { method: "DELETE" });
   }

@@ -13,14 +13,14 @@ import { asStored, fromLif, fromPoints } from "./roadmaps.js";
 import { storeWhole } from "./store.js";
 
 const NEW_FLEET = { agvs: 4, max_totes: 6, speed_m_s: 1, line_time_s: 10, setup_time_s: 30, unload_time_s: 30 };
-const LIST_FIELDS = { bins: ["bin", "aisle", "slot", "level", "side", "block"], points: ["bin", "x", "y", "level", "side"], items: ["sku", "unit_weight", "unit_volume", "bin"] };
+const LIST_FIELDS = { bins: ["bin", "aisle", "slot", "level", "side", "block"], points: ["bin", "x", "y", "level", "side"], items: ["sku", "unit_weight", "unit_volume", "bin"], stock: ["sku", "bin", "quantity", "rank"] };
 
 export async function showWarehouse(id, show, signal) {
   const stored = id ? await json(warehousePath(id), { signal }) : null;
   const names = chosenOrders.preview?.bin_names ?? [];
   const fleet = { ...(stored?.fleet ?? NEW_FLEET) };
   const site = { timezone: stored ? stored.timezone : Intl.DateTimeFormat().resolvedOptions().timeZone };
-  const lists = { bins: { options: { ...stored?.reading?.bins } }, items: { options: { ...stored?.reading?.items } } };
+  const lists = { bins: { options: { ...stored?.reading?.bins } }, items: { options: { ...stored?.reading?.items } }, stock: { options: { ...stored?.reading?.stock } } };
   const [floorForm, binList, canvas, notes, trouble] = [el("div"), el("div"), el("div", { class: "canvas placing" }), el("div", { class: "stack", "aria-live": "polite" }), el("div")];
   const name = el("input", { value: id || "My warehouse", maxlength: 100, readonly: Boolean(id) });
 
@@ -77,7 +77,7 @@ export async function showWarehouse(id, show, signal) {
       if (!/^[^/]*[^/.][^/]*$/.test(target)) throw new Error("Give the warehouse a name, with no / in it.");
       const isTaken = !id && (await json("warehouses?limit=1000")).items.some((other) => other.id === target);
       if (isTaken && !(await ask(`Replace ${target}?`, el("p", {}, "A warehouse of this name is stored already."), "Replace it"))) return;
-      const fresh = id ? {} : { bins: warehouse.bins ?? {}, items: {}, reading: {} };
+      const fresh = id ? {} : { bins: warehouse.bins ?? {}, items: {}, stock: [], reading: {} };
       if (!(await storeWhole(target, { ...warehouse, ...fresh }, lists, stored))) return;
       localStorage.setItem("warehouse", target);
       location.hash = chosenOrders.file ? `#/orders/${encodeURIComponent(target)}` : "#/";
@@ -99,7 +99,8 @@ export async function showWarehouse(id, show, signal) {
         el("fieldset", { class: "fields" }, el("legend", {}, "The floor"), kinds), floorForm),
       fleetForm(controlsFor(fleet, redraw)),
       el("section", { class: "card stack" }, el("h2", {}, "Lists, if you need them"), binList,
-        listField("List of items", "items", lists.items, stored?.items, "For weights, volumes and bins that the orders lack.", () => {}))),
+        listField("List of items", "items", lists.items, stored?.items, "For weights, volumes and bins that the orders lack.", () => {}),
+        listField("List of stock", "stock", lists.stock, stored?.stock, "For orders with no bins: Pickwave then chooses them.", () => {}))),
     el("section", { class: "card stack drawing" }, canvas, el("p", { class: "faint" }, "Click on the floor to place the depot."), notes,
       trouble, el("div", { class: "actions" }, saving, id && button("Delete", () => remove(id).catch((error) => refill(trouble, problemBox(error, "It was not deleted"))))))));
   chooseKind([...floors.keys()][0]);
@@ -108,6 +109,7 @@ export async function showWarehouse(id, show, signal) {
 const fleetForm = (of) => el("section", { class: "card stack" }, el("h2", {}, "The fleet"), el("div", { class: "fields" },
   of.number("AGVs", "agvs", "Or carts"), of.number("Totes on an AGV", "max_totes", "One for each order"),
   of.number("Weight limit", "max_weight", "Empty is none"), of.number("Volume limit", "max_volume", "Empty is none"),
+  of.number("Lines in a batch", "max_lines", "Empty is any"), of.number("Volume of a tote", "tote_volume", "To pack orders by"),
   of.number("Speed (m/s)", "speed_m_s"), of.number("Seconds for a pick", "line_time_s"),
   of.number("Seconds to set up", "setup_time_s"), of.number("Seconds to unload", "unload_time_s")));
 

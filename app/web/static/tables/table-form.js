@@ -9,7 +9,7 @@ import { moreOptions } from "./more-options.js";
 export const FIELD_NAMES = {
   order_id: "Order", bin: "Bin", sku: "Item", quantity: "Quantity", current_batch: "Today's batch", due_at: "Due time",
   release_at: "Release time", priority: "Priority", group: "Group", totes: "Totes", unit_weight: "Weight of a unit",
-  unit_volume: "Volume of a unit", block: "Block", aisle: "Aisle", slot: "Slot", side: "Side", level: "Level", x: "x", y: "y",
+  unit_volume: "Volume of a unit", block: "Block", aisle: "Aisle", slot: "Slot", side: "Side", level: "Level", x: "x", y: "y", rank: "Use first by",
 };
 const ALWAYS_SHOWN = 5;
 const FORM_OPTIONS = ["sheet", "charset", "separator", "header_row", "hidden_rows", "column"];

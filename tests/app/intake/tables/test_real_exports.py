@@ -339,3 +339,14 @@ def test_the_command_prints_any_id_on_any_terminal(tmp_path, encoding):
         "order_ids"
     ] == ["订单"]
     assert b"distance" in subprocess.run(command, **run, capture_output=True).stdout.lower()
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"), [("", [("1-3-1", 4)]), ("column=rank:Use By", [("1-3-1", 1), ("4-8-1", 3)])]
+)
+def test_a_stock_list_with_an_empty_bin(plan, options, expected):
+    stock = "Bin;Item;On Hand;Use By\n1-1-1;;0;\n1-3-1;PEN;9;24.06.2027\n4-8-1;PEN;3;24.01.2027\n2-1-1;INK;0;"
+    outcome = plan("Order,SKU,Qty\nA1,PEN,4\nA2,INK,1", lists=[("stock", stock, options)])
+    assert (sorted((pick["bin"], pick["quantity"]) for pick in outcome.picks), outcome.words) == (expected, "")
+    assert outcome.plan["unassigned"][0]["reason"] == "out_of_stock"
+    assert "Row 3" in plan("Order,SKU\nA1,PEN", lists=[("stock", stock.replace("1-3-1", "9-9-9"), options)]).words
