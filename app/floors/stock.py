@@ -34,10 +34,15 @@ def after_picks(stock: Sequence[StockEntry], picks: Iterable[Document]) -> list[
     for pick in picks:
         wanted = pick["quantity"] - pick.get("short_quantity", 0)
         for number in sorted(
-            shelves.get((pick.get("sku"), place_of(pick["location"])), ()), key=lambda n: rank_of(stock[n])
+            shelves.get((pick.get("sku"), place_of(pick["location"])), ()), key=lambda n: _likelihood(stock[n], pick)
         ):
             if (there := left[number].quantity) is None:
                 break
             left[number] = left[number].model_copy(update={"quantity": round(max(0, there - wanted), 9)})
             wanted = max(0, wanted - there)
     return left
+
+
+def _likelihood(entry: StockEntry, pick: Document) -> tuple[bool, float]:
+    """Of several lots on a shelf, a pick has the one whose `extra` it echoes."""
+    return not (entry.extra or {}).items() <= pick.get("extra", {}).items(), rank_of(entry)

@@ -1,6 +1,7 @@
 """Check what has happened since the parent's plan, and apply it to the window and to the basis."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from app.floors.floor import Floor, floor_of, has_same_floor
@@ -49,7 +50,9 @@ def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Bas
     events = _Events(window, basis, _catalogue(parent, floor, faults), faults)
     check_packing(window.fleet, window.options, faults)
     events.add(lists.get("add_orders", []), parent.warehouse)
-    events.run_out(request.stockouts, request.cancel_order_ids)
+    events.run_out(
+        request.stockouts, request.cancel_order_ids, {entry["order_id"] for entry in parent.plan["unassigned"]}
+    )
     events.cancel(request.cancel_order_ids)
     faults.raise_any()
     basis.tidy()
@@ -162,7 +165,7 @@ class _Events:
         basis.short = [entry for entry in basis.short if entry["order_id"] not in gone]
         self._window.orders = [order for order in self._window.orders if order.id not in gone]
 
-    def run_out(self, stockouts: list[Stockout], cancelling: list[str]) -> None:
+    def run_out(self, stockouts: list[Stockout], cancelling: list[str], unassigned: set[str]) -> None:
         """The moved units are added last, so that no stock-out takes those of another in the same request."""
         moved, shortfalls = [], Shortfalls(self._basis)
         unwanted = {*cancelling, *(entry["order_id"] for entry in self._basis.cancelled)}
@@ -174,9 +177,16 @@ class _Events:
             if order and (found := check_stockout(stockout, order, started, short, self._basis, path, self._faults)):
                 shortfalls.make_good(found)
                 line = self._line_at_new_place(path, order, stockout)
-                moved += apply_stockout(found, self._window, self._basis, line, is_cancelled=order.id in unwanted)
+                is_rival = partial(self._goes_before, order, unwanted | unassigned)
+                moved += apply_stockout(
+                    found, self._window, self._basis, line, is_rival, is_cancelled=order.id in unwanted
+                )
         for demand in moved:
             self._basis.add_demand(*demand)
+
+    def _goes_before(self, order: Order, idle: set[str], other: str) -> bool:
+        """Tell whether the other order keeps its claim on stock that this one now needs."""
+        return other not in idle and (other in self._started or self._orders[other].priority >= order.priority)
 
     def _line_at_new_place(self, path: Path, order: Order, stockout: Stockout) -> Line | None:
         if stockout.bin is None and stockout.location is None:

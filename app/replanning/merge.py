@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
+from itertools import pairwise
 
 import solver
 from app.floors.legs import legs
@@ -101,7 +102,19 @@ def _problem(rest: Window, basis: Basis, fleet: solver.Fleet, fixed: list[Docume
         """Its fixed part has made it this late already, so only the time beyond that counts."""
         return replace(order, has_begun=True, due_s=None if order.due_s is None else max(order.due_s, done_s[order.id]))
 
-    orders = [rest_of(order) if order.id in done_s else order for order in problem.orders]
+    def with_its_cuts(order: solver.Order) -> solver.Order:
+        """A line that lies in several bins is still one line."""
+        numbers = [None, *(demand["line"] for demand in basis.open.get(order.id, ()))]
+        if len(set(numbers)) == len(numbers):
+            return order
+        return replace(
+            order,
+            lines=[
+                replace(line, continues=a == b) for line, (a, b) in zip(order.lines, pairwise(numbers), strict=True)
+            ],
+        )
+
+    orders = [with_its_cuts(rest_of(order) if order.id in done_s else order) for order in problem.orders]
     busy_until_s = max((batch["end_s"] for batch in fixed), default=0)
     return solver.Problem(orders, fleet, problem.layout, list(_previous(basis)), busy_until_s, problem.stock)
 

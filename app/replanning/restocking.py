@@ -1,6 +1,7 @@
 """A stock-out of an item that has stock: its bin is empty, and the other bins make good what they can."""
 
 import math
+from collections.abc import Callable
 
 from app.floors.places import place_of
 from app.floors.stock import after_picks, by_shelf
@@ -9,8 +10,10 @@ from app.schemas.plan import Document
 from app.schemas.window import Window
 
 
-def empty_bins(window: Window, basis: Basis, sku: str | None, failed: list[Document]) -> float:
-    """Lower the stock where those demands and picks have failed. Return how many units are still free elsewhere."""
+def empty_bins(
+    window: Window, basis: Basis, sku: str | None, failed: list[Document], is_rival: Callable[[str], bool]
+) -> float:
+    """Lower the stock where those demands and picks have failed. Return the units that no rival order needs."""
     if not (own := [entry for entry in window.stock or () if entry.sku == sku]):
         return 0
     lines = {order.id: order.lines for order in window.orders}
@@ -26,4 +29,7 @@ def empty_bins(window: Window, basis: Basis, sku: str | None, failed: list[Docum
         for lot, number in enumerate(shelves.get((sku, place), ())):
             own[number].quantity = 0 if lot else round(sum(map(picked, certain)), DIGITS)
     left = sum(math.inf if entry.quantity is None else entry.quantity for entry in after_picks(own, picks))
-    return max(0, round(left - sum(demand["quantity"] for demand in demands), DIGITS))
+    claims = (
+        d for key, demands in basis.open.items() if is_rival(key) for d in demands if lines[key][d["line"]].sku == sku
+    )
+    return max(0, round(left - sum(demand["quantity"] for demand in claims), DIGITS))

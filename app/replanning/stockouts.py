@@ -1,6 +1,7 @@
 """One stock-out: first what it would take from the plan, and then the taking."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 from app.floors.places import read_code, stock_of
@@ -96,13 +97,19 @@ def line_moved_by(stockout: Stockout, old: Line) -> Line:
 
 
 def apply_stockout(
-    shortage: Shortage, window: Window, basis: Basis, moved: Line | None, *, is_cancelled: bool
+    shortage: Shortage,
+    window: Window,
+    basis: Basis,
+    moved: Line | None,
+    is_rival: Callable[[str], bool],
+    *,
+    is_cancelled: bool,
 ) -> list[MovedUnits]:
     """Take the missing units from the plan. Return those that are to be picked from the `moved` line's place."""
     order, number, missing = shortage.order, shortage.line, shortage.missing
     old, subject = order.lines[number], {"order_id": order.id, "line": number}
     failed = _take_away(shortage)
-    free = empty_bins(window, basis, old.sku, failed) if window.stock else 0
+    free = empty_bins(window, basis, old.sku, failed, is_rival) if window.stock else 0
     if moved is None and not is_cancelled and (found := min(missing, free)):
         basis.add_demand(order.id, number, found, None, None)
         basis.note("line_moved", f"{found:.15g} of its units are picked from other stock.", **subject)

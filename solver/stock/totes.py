@@ -16,7 +16,8 @@ Portion = tuple[int, int, float]  # a line, a tote and a quantity
 def packed_in_totes(problem: Problem) -> Pieces:
     volume, weight = (limit or math.inf for limit in (problem.fleet.tote_volume, problem.fleet.tote_weight))
     of_order, unassigned = {}, []
-    for order in (order for order in problem.orders if order.is_packed):
+    for given in (order for order in problem.orders if order.is_packed):
+        order = _with_whole_lines(given)
         shares = {
             number: ((line.unit_volume or 0) / volume, (line.unit_weight or 0) / weight)
             for number, line in enumerate(order.lines)
@@ -29,7 +30,7 @@ def packed_in_totes(problem: Problem) -> Pieces:
             unassigned.append(Unassigned(order.id, "oversize", f"The order needs more than {MOST_TOTES:,} totes."))
         elif shares:
             of_order[order.id] = _pieces(
-                order, min((_first_fit(order, shares, cuts) for cuts in (False, True)), key=_totes)
+                given, min((_first_fit(order, shares, cuts) for cuts in (False, True)), key=_totes)
             )
     return in_pieces(problem, of_order, unassigned, problem.stock)
 
@@ -59,10 +60,27 @@ def _first_fit(order: Order, shares: dict[int, Share], cuts_freely: bool) -> lis
     return portions
 
 
+def _with_whole_lines(order: Order) -> Order:
+    """Give each line the quantity of those that continue it, so that it is packed alike however it is cut."""
+    lines = list(order.lines)
+    for number in (number for number in range(len(lines) - 1, 0, -1) if lines[number].continues):
+        joined = round(lines[number - 1].quantity + lines[number].quantity, DIGITS)
+        lines[number - 1 : number + 1] = replace(lines[number - 1], quantity=joined), replace(lines[number], quantity=0)
+    return replace(order, lines=lines)
+
+
 def _pieces(order: Order, portions: list[Portion]) -> list[Piece]:
-    pieces = list[Piece]()
-    for number, tote, quantity in sorted(portions):
-        line = order.lines[number]
-        continues = line.continues or (bool(pieces) and pieces[-1].origin == number)
-        pieces.append(Piece(replace(line, quantity=quantity, continues=continues), number, tote))
+    pieces, left, number = list[Piece](), [line.quantity for line in order.lines], 0
+    for first, tote, quantity in sorted(portions):
+        continues, number = bool(pieces) and number >= first, max(number, first)
+        while quantity > 0 and any(left[number:]):
+            while not left[number]:
+                number += 1
+            taken = min(quantity, left[number])
+            pieces.append(Piece(replace(order.lines[number], quantity=taken, continues=continues), number, tote))
+            left[number], quantity, continues = (
+                round(left[number] - taken, DIGITS),
+                round(quantity - taken, DIGITS),
+                True,
+            )
     return pieces

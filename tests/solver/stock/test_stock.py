@@ -120,3 +120,34 @@ def test_an_order_is_packed_into_few_totes():
 def test_max_lines_limits_a_batch_and_splits_an_order():
     stored = valid(window_of([line()] * 7, [line()] * 2, fleet={"max_lines": 3}), oversize="split")
     assert [len(batch["picks"]) for batch in stored.plan["batches"]] == [3, 3, 3]
+
+
+@pytest.mark.parametrize("fleet", [{"max_lines": 1}, {"max_totes": 2, "tote_volume": 10}], ids=["lines", "totes"])
+def test_a_line_from_several_bins_is_still_one_line_in_a_replan(fleet):
+    stock = [{"sku": "TEA", "location": place(n, 1), "quantity": q} for n, q in enumerate((0.5, 0.7, 0.8), 1)]
+    first = valid(window_of([{"sku": "TEA", "quantity": 2, "unit_volume": 10}], fleet=fleet, stock=stock))
+    second = first.replan({"at_s": 0})
+    check_plan(second.window, second.plan)
+    assert (second.plan["unassigned"], second.plan["batches"][0]["totes"]) == ([], first.plan["batches"][0]["totes"])
+
+
+@pytest.mark.parametrize(
+    ("rival", "news", "short"),
+    [({}, {}, 2), ({}, {"cancel_order_ids": ["SO-2"]}, 0), ({"priority": 1}, {}, 0), ({"totes": 2}, {}, 0)],
+    ids=["as urgent", "cancelled", "less urgent", "unassigned"],
+)
+def test_only_a_planned_order_that_is_as_urgent_keeps_stock_from_a_stockout(rival, news, short):
+    window = tea(2, 7)
+    window["orders"][0]["priority"] = 2
+    window["orders"][1] |= {"priority": 2, "release_at": at(900)} | rival
+    second = valid(window).replan({"at_s": 1, "stockouts": [{"order_id": "SO-1", "line": 0}]} | news)
+    check_plan(second.window, second.plan)
+    assert sum(entry["quantity"] for entry in second.plan["short"]) == short
+
+
+def test_a_finished_pick_is_taken_from_its_own_lot():
+    lots = [{"sku": "TEA", "location": place(1, 1), "quantity": 2, "rank": n, "extra": {"lot": str(n)}} for n in (1, 2)]
+    window = tea(2, 2, stock=lots)
+    window["orders"][0]["release_at"] = at(300)
+    stored = valid(window).replan({"at_s": 100, "drop_finished": True})
+    assert [entry["quantity"] for entry in stored.window["stock"]] == [2, 0]
