@@ -92,7 +92,9 @@ class Server(Command):
         self.port = port or free_port()
         super().__init__(folder, "serve", "--port", str(self.port), **settings)
         self.url = f"http://127.0.0.1:{self.port}"
-        self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
+        # The server closes an idle connection after 5 s, and a request at just that moment would fail.
+        limits = httpx.Limits(keepalive_expiry=1)
+        self.http = httpx.Client(base_url=self.url, timeout=120, limits=limits, trust_env=False)
 
     def is_ready(self):
         assert self.process.poll() is None, self.log.read_text()

@@ -190,17 +190,17 @@ class Problem:
 
     def _fault(self, line: Line) -> str | None:
         fleet = self.fleet
+        if line.location is not None and (fault := self._place_fault(line.location, line.level)):
+            return fault
         if line.unit_volume is None and (fleet.max_volume or fleet.tote_volume):
             return "the fleet has a max_volume or a tote_volume, so the line needs a unit_volume"
         if line.unit_weight is None and (fleet.max_weight or fleet.tote_weight):
             return "the fleet has a max_weight or a tote_weight, so the line needs a unit_weight"
         if line.entries and not all(0 <= n < len(self.stock) and self.stock[n].sku == line.sku for n in line.entries):
             return "its entries are not stock of its sku"
-        if line.location is None:
-            return (
-                "it needs a location, or a sku and the problem's stock" if line.sku is None or not self.stock else None
-            )
-        return self._place_fault(line.location, line.level)
+        if line.location is None and (line.sku is None or not self.stock):
+            return "it needs a location, or a sku and the problem's stock"
+        return None
 
     def _place_fault(self, location: AnyLocation, level: int | None) -> str | None:
         if not self.layout.contains(location):

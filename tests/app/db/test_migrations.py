@@ -54,7 +54,8 @@ def restore(engine, revision, sample):
             for row in sample.get(table.name, []):
                 # The database numbers the rows itself, so that its counter is right for new ones.
                 given = {name: value for name, value in row.items() if value is not None and name != "number"}
-                connection.execute(insert(table), given | {name: base64.b64decode(row[name]) for name in binary})
+                decoded = {name: base64.b64decode(given[name]) for name in binary if name in given}
+                connection.execute(insert(table), given | decoded)
 
 
 def news_of(store, job):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from solver.batching.knapsack import knapsack
 from tests.support.windows import line, plan_of, window_of
 
-loads = st.tuples(st.integers(0, 12), st.integers(0, 6), st.integers(0, 2))
+loads = st.tuples(st.integers(0, 12), st.integers(0, 6), st.integers(0, 2), st.integers(0, 9))
 
 
 def orders_in(plan):
@@ -15,10 +15,10 @@ def orders_in(plan):
 
 
 @settings(max_examples=300)
-@given(st.lists(st.tuples(st.integers(0, 20), loads), max_size=9), st.tuples(*[st.integers(0, 30)] * 3))
+@given(st.lists(st.tuples(st.integers(0, 20), loads), max_size=9), st.tuples(*[st.integers(0, 30)] * 4))
 def test_the_knapsack_matches_enumeration(items, capacity):
     values = np.array([value for value, _ in items], float)
-    sizes = np.array([load for _, load in items], np.int64).reshape(-1, 3)
+    sizes = np.array([load for _, load in items], np.int64).reshape(-1, 4)
     choices = [np.array(choice, bool) for choice in product((False, True), repeat=len(items))]
     best = max(values[choice].sum() for choice in choices if (sizes[choice].sum(axis=0) <= capacity).all())
     taken = knapsack(values, sizes, np.array(capacity), 512)
@@ -28,7 +28,7 @@ def test_the_knapsack_matches_enumeration(items, capacity):
 
 def test_a_thinned_knapsack_still_fits():
     rng = np.random.default_rng(0)
-    sizes, capacity = rng.integers(1, 1000, (60, 3)), np.array([9000, 8000, 7000])
+    sizes, capacity = rng.integers(1, 1000, (60, 4)), np.array([9000, 8000, 7000, 9000])
     taken = knapsack(sizes[:, 0] + rng.random(60), sizes, capacity, 8)
     assert taken.sum() > 5
     assert (sizes[taken].sum(axis=0) <= capacity).all()
