@@ -22,6 +22,7 @@ SUITES = (
     "shift",
     "live",
     "stock",
+    "traffic",
 )
 DOCS = Path(__file__).parents[1] / "docs"
 

@@ -17,7 +17,7 @@ import solver
 from app.intake.faults import Faults
 from app.intake.window import check_window
 from app.planning.clock import Clock
-from app.planning.plan import to_document, warm_up_for, without_garbage_collection
+from app.planning.plan import to_document, without_garbage_collection
 from app.planning.problem import to_options, to_problem
 from app.settings import Settings
 from benchmarks.public import Window
@@ -27,6 +27,7 @@ from solver.core.budget import Budget
 from solver.instance.instance import Instance, build_instance
 from solver.pipeline import run_pipeline
 from solver.search.parameters import SearchParameters
+from solver.warm_up import warm_up_for
 from testkit.checker import check_plan
 
 
@@ -52,6 +53,7 @@ class Result(NamedTuple):
     summary: solver.Summary
     baseline: solver.Baseline
     peak_mib: float
+    batches: list[list[str]]
 
 
 def note(text: str) -> None:
@@ -72,15 +74,18 @@ def measure(
     """Plan the window as the service does, and hold the plan to the independent checker."""
     checked = check_window(json.loads(json.dumps(window | {"options": options})), Faults(Settings()))
     clock, threads = Clock(checked), cores or solver.available_cores()
-    warm_up_for(checked)
     with without_garbage_collection():
-        found = run_pipeline(
-            to_problem(checked, clock), to_options(checked), cores=lambda: threads, parameters=parameters
-        )
+        warm_up_for(problem := to_problem(checked, clock))
+        found = run_pipeline(problem, to_options(checked), cores=lambda: threads, parameters=parameters)
         plan = to_document(found, checked, clock)
         peak = peak_mib()
         check_plan(window, plan)
-    return Result(solver.Summary(**plan["summary"]), solver.Baseline(**plan["baseline"]), peak)
+    return Result(
+        solver.Summary(**plan["summary"]),
+        solver.Baseline(**plan["baseline"]),
+        peak,
+        [b["order_ids"] for b in plan["batches"]],
+    )
 
 
 def measure_alone(window: Window, **options: Any) -> Result:

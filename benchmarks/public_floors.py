@@ -87,11 +87,16 @@ def as_roadmap(window: Window, degrees: float = 30) -> Window:
         along[point[0]].append(point)
     lines: list[Any] = [*map(sorted, along.values()), *([(x, y) for x in racks.xs] for y in racks.ys), *racks.links]
     name = {point: str(number) for number, point in enumerate(dict.fromkeys(p for line in lines for p in line))}
+
+    def edge(a: tuple[float, ...], b: tuple[float, ...]) -> dict[str, str]:
+        zone = racks.has_zones and racks.zone_of(*({"x": point[0], "y": point[1]} for point in (a, b)))
+        return {"from_node": name[a], "to_node": name[b]} | ({"zone": zone} if zone else {})
+
     roadmap = {
         "nodes": [
             {"id": key, "x": z.real, "y": z.imag} for point, key in name.items() for z in [complex(*point[:2]) * turn]
         ],
-        "edges": [{"from_node": name[a], "to_node": name[b]} for line in lines for a, b in pairwise(line) if a != b],
+        "edges": [edge(a, b) for line in lines for a, b in pairwise(line) if a != b],
         "depot": name[racks.depot],
     }
     orders = [

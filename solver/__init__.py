@@ -6,7 +6,21 @@ The names below are the library's whole public surface; its modules are not.
 from solver.core.errors import InvalidProblemError, SolverError
 from solver.model.layout import Depot, Layout, Location, Piece
 from solver.model.options import ALGORITHMS, Options
-from solver.model.plan import Baseline, Batch, Current, Late, Pick, Plan, Progress, Stage, Summary, Unassigned, Waypoint
+from solver.model.plan import (
+    Baseline,
+    Batch,
+    Current,
+    Late,
+    Pick,
+    Plan,
+    Progress,
+    Stage,
+    Stay,
+    Summary,
+    Unassigned,
+    Wait,
+    Waypoint,
+)
 from solver.model.problem import Break, Fleet, Line, Order, PreviousBatch, Problem, Stock
 from solver.model.roadmap import Edge, Node, NodeLocation, PointLocation, Roadmap
 from solver.solve import available_cores, solve
@@ -40,9 +54,11 @@ __all__ = [
     "Roadmap",
     "SolverError",
     "Stage",
+    "Stay",
     "Stock",
     "Summary",
     "Unassigned",
+    "Wait",
     "Waypoint",
     "available_cores",
     "solve",

@@ -13,7 +13,7 @@ from solver.model.options import Algorithm, Options
 from solver.model.plan import Plan, Progress
 from solver.model.problem import Problem
 from solver.reporting.current_batches import current_cost
-from solver.reporting.plan import build_plan, empty_plan
+from solver.reporting.plan import baseline_of, build_plan, empty_plan
 from solver.search.context import SolveContext
 from solver.search.parameters import SearchParameters
 
@@ -28,6 +28,8 @@ SHORTEST_DEFAULT_LIMIT_S, LONGEST_DEFAULT_LIMIT_S = 2.0, 50.0
 REPLAN_SHARE = 1 / 8
 # Writing the plan takes about this many times as long as reading the problem, on any machine.
 WRITE_TO_READ_TIME = 6
+# With zones, writing the stays takes this many times as long as timing the baseline through them.
+TIMETABLE_TO_BASELINE_TIME = 3
 SAFETY_S = 0.01
 DISPATCH_S = 0.02
 
@@ -52,10 +54,12 @@ def run_pipeline(
     )
     budget = Budget(deadline, stop, started)
     context = SolveContext(instance, options, budget, cores, on_progress, parameters or SearchParameters())
-    context.budget = budget.less(instance.floor.drawing_s(context.baseline_m))
     context.report("baseline", context.baseline_m)
+    began, baseline = perf_counter(), baseline_of(context)
+    traffic_s = TIMETABLE_TO_BASELINE_TIME * (perf_counter() - began) * problem.has_zones
+    context.budget = budget.less(instance.floor.drawing_s(context.baseline_m) + traffic_s)
     current = current_cost(context)
-    return build_plan(context, _ALGORITHMS[options.algorithm](context), current)
+    return build_plan(context, _ALGORITHMS[options.algorithm](context), baseline, current)
 
 
 def time_limit_s(options: Options, problem: Problem, orders: int) -> float:

@@ -57,6 +57,7 @@ class StockPipeline:
         is_joint = self._may_move_orders(problem)
         first_share, bins_share = JOINT_SHARES if is_joint else IN_TURN_SHARES
         first = _unproven(nearest.restore(self._solve(nearest.problem, budget.share(first_share), budget)), True)
+        bins_share *= 1 - SearchParameters().traffic.share * problem.has_zones
         if budget.expired or not first.batches:
             return first
         began, search = perf_counter(), BinSearch(supply, first)

@@ -1,5 +1,6 @@
 """Compile the kernels ahead of any clock, by solving tiny problems that reach every one of them."""
 
+from dataclasses import replace
 from functools import cache
 
 from solver.core.budget import never
@@ -31,8 +32,18 @@ def warm_up_for(problem: Problem) -> None:
     warm_up(problem.layout)
     if len(problem.orders) <= on_time.MOST_ORDERS and any(order.due_s is not None for order in problem.orders):
         _warm_up_tight_times()
+    sample = _RACKS if is_routed_as_racks(problem.layout) else _ONE_WAY
     if problem.stock:
-        _warm_up_stock(_RACKS if is_routed_as_racks(problem.layout) else _ONE_WAY)
+        _warm_up_stock(sample)
+    if problem.has_zones:
+        _warm_up_traffic(sample)
+
+
+@cache
+def _warm_up_traffic(layout: Layout) -> None:
+    orders = [Order(str(n), [Line(Location(1, 1, 1))]) for n in range(2)]
+    problem = Problem(orders, Fleet(agvs=2, max_totes=1), replace(layout, narrow_aisles=True))
+    run_pipeline(problem, Options(max_iterations=1))
 
 
 @cache

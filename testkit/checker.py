@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from testkit.floor import floor_of, given
 from testkit.stock_checker import check_stock, check_totes, is_packed
+from testkit.traffic_checker import check_traffic
 
 CLOSE = 2e-3
 FLEET = {"agvs": 1, "speed_m_s": 1, "line_time_s": 3, "unit_time_s": 0, "setup_time_s": 0, "unload_time_s": 0}
@@ -64,6 +65,7 @@ def check_plan(window, plan):
         _check_picks(batch, members, floor, may_have_moved=is_replan)
         travel_s += _check_drive(batch, floor, fleet)
     _check_agvs(batches, fleet)
+    check_traffic(plan, floor, fleet)
     check_stock(window, orders, plan, floor)
     _check_clock(window, orders, plan)
     _check_breaks(window, plan, fleet)
@@ -184,29 +186,34 @@ def _check_drive(batch, floor, fleet):
     assert floor.is_at(path[0], floor.depot), "not from the depot"
     assert any(floor.is_at(path[unload_index], place) for place in floor.drop_offs), "not unloaded at a drop-off"
     assert floor.is_at(path[-1], floor.depot) if fleet["drives_back"] else unload_index == len(path) - 1, "a wrong end"
-    metres, driven_s = 0, [0]
-    for a, b in pairwise(path):
+    waits = {wait["path_index"]: wait for wait in batch.get("waits", ())}
+    assert all(wait["end_s"] >= wait["start_s"] for wait in waits.values()), "a wait ends before it starts"
+    metres, driven_s, waited_s = 0, [0], 0  # Waits count as driving until the end.
+    for index, (a, b) in enumerate(pairwise(path)):
         leg = floor.leg(a, b, fleet["speed_m_s"])
         assert leg, f"cannot drive from {a} to {b}"
         metres += leg[0]
-        driven_s.append(driven_s[-1] + leg[1])
+        wait_s = waits[index]["end_s"] - waits[index]["start_s"] if index in waits else 0
+        driven_s.append(driven_s[-1] + leg[1] + wait_s)
+        waited_s += wait_s
     assert_close(batch["distance_m"], metres, "distance")
     if "reported" in batch:
         times = [batch["start_s"], *(p[n] for p in batch["picks"] for n in ("start_s", "end_s")), _unloaded_s(batch)]
         assert [*times, batch["end_s"]] == sorted([*times, batch["end_s"]]), "a reported batch's times are not in order"
-        return driven_s[-1]
+        return driven_s[-1] - waited_s
+    close = CLOSE * (1 + len(waits))  # Each wait is the difference of two rounded times.
     clock, at, stops = batch["start_s"] + fleet["setup_time_s"], 0, set()
     for pick in batch["picks"]:
         assert at <= pick["path_index"] <= unload_index, "picks are not in driving order"
         clock += driven_s[pick["path_index"]] - driven_s[at] + fleet["stop_time_s"] * (pick["path_index"] not in stops)
         stops.add(pick["path_index"])
-        assert_close(pick["start_s"], clock, "a pick's start")
+        assert_close(pick["start_s"], clock, "a pick's start", close)
         clock, at = clock + _pick_s(pick, fleet), pick["path_index"]
-        assert_close(pick["end_s"], clock, "a pick's end")
+        assert_close(pick["end_s"], clock, "a pick's end", close)
     clock += driven_s[unload_index] - driven_s[at] + fleet["unload_time_s"]
-    assert_close(_unloaded_s(batch), clock, "the end of unloading")
-    assert_close(batch["end_s"], clock + driven_s[-1] - driven_s[unload_index], "a batch's end")
-    return driven_s[-1]
+    assert_close(_unloaded_s(batch), clock, "the end of unloading", close)
+    assert_close(batch["end_s"], clock + driven_s[-1] - driven_s[unload_index], "a batch's end", close)
+    return driven_s[-1] - waited_s
 
 
 def _pick_s(pick, fleet):
@@ -249,5 +256,7 @@ def _check_summary(summary, batches, fleet, travel_s):
         "total_time_s": sum(batch["end_s"] - batch["start_s"] for batch in batches),
         "makespan_s": max((batch["end_s"] for batch in batches), default=0),
     }
+    if "waiting_time_s" in summary:
+        expected["waiting_time_s"] = sum(w["end_s"] - w["start_s"] for batch in batches for w in batch.get("waits", ()))
     for name, value in expected.items():
         assert_close(summary[name], value, f"summary.{name}")

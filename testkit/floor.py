@@ -53,6 +53,7 @@ class Racks(_Floor):
         self.closed = {(piece["aisle"] - 1, (piece.get("block") or 1) - 1) for piece in layout.get("closed", ())}
         self.aisle_ways = layout.get("aisle_directions") or ["both"] * len(self.xs)
         self.cross_ways = layout.get("cross_aisle_directions") or ["both"] * len(self.ys)
+        self.has_zones = layout.get("narrow_aisles", False)
         self.links = []  # pairs of a station and one of its gates
         self.depot = self._station(layout.get("depot"))
         self.drop_offs = [self._station(fields) for fields in layout.get("drop_offs", ())] or [self.depot]
@@ -86,6 +87,20 @@ class Racks(_Floor):
         )
         return (math.dist(a, b), math.dist(a, b) / speed) if self._is_open(a, b) or is_link else None
 
+    def zone_at(self, point, came_by):
+        return self.zone_of(point, point)
+
+    def zone_of(self, a, b, speed=None, told=None):
+        """Return the zone of a leg, which must not run through more than one."""
+        aisle, (low, high) = self.aisle_at(a["x"]), sorted((a["y"], b["y"]))
+        if aisle is None or aisle != self.aisle_at(b["x"]) or not -NEAR < low <= high < self.ys[-1] + NEAR:
+            return None
+        blocks = [
+            n for n, (front, back) in enumerate(pairwise(self.ys), 1) if low < back - NEAR and high > front + NEAR
+        ]
+        assert len(blocks) < 2, "a path has no corner between two zones"
+        return f"{aisle + 1}-{blocks[0]}" if blocks else None
+
     def _is_open(self, a, b):
         if not all(-NEAR < x < self.xs[-1] + NEAR and -NEAR < y < self.ys[-1] + NEAR for x, y in (a, b)):
             return False
@@ -113,6 +128,7 @@ class Roadmap(_Floor):
         self.nodes = {node["id"]: given(node) for node in roadmap["nodes"]}
         self.depot, self.drop_offs = roadmap["depot"], roadmap.get("drop_offs") or [roadmap["depot"]]
         self.edges, self.edges_at = list(map(given, roadmap["edges"])), defaultdict(list)
+        self.has_zones = any("zone" in edge for edge in self.edges)
         for edge in self.edges:
             for end in {edge["from_node"], edge["to_node"]}:
                 self.edges_at[end].append(edge)
@@ -125,8 +141,26 @@ class Roadmap(_Floor):
             return point.get("node") == (place["node"] if isinstance(place, dict) else place)
         return abs(math.dist(xy(point), xy(place)) - self._nearest(place)[0]) < NEAR
 
+    def zone_at(self, point, came_by):
+        """At a point that only leads from one zone into the next, an AGV holds the one that it has come by."""
+        key = point.get("node")
+        edges = self.edges_at[key] if key else [edge for edge in self.edges if self._share(point, edge) is not None]
+        zones, ends = (
+            {edge.get("zone") for edge in edges},
+            {edge[end] for edge in edges for end in ("from_node", "to_node")},
+        )
+        is_narrow = None not in zones and (len(zones) == 1 or len(ends - {key}) <= 2)
+        return came_by if is_narrow and key != self.depot else None
+
+    def zone_of(self, a, b, speed, told=None):
+        """Of edges that are equally quick, only the plan's stays can tell which is meant."""
+        return self._quickest(a, b, speed, told)[2]
+
     def leg(self, a, b, speed):
         """Return its metres and seconds on the quickest edge, or None where it cannot be driven."""
+        return (found := self._quickest(a, b, speed)) and found[:2]
+
+    def _quickest(self, a, b, speed, zone=None):
         if "node" in b:
             node = self.nodes[b["node"]]
             assert (math.dist(xy(b), xy(node)) < NEAR, b.get("map_id")) == (True, node.get("map_id")), "a wrong node"
@@ -138,14 +172,16 @@ class Roadmap(_Floor):
                 and b.get("edge") == edge.get("id")
                 and (end > start or not edge.get("one_way"))
             ):
-                ways.append(self._part(edge, abs(end - start), speed))
+                ways.append((*self._part(edge, abs(end - start), speed), edge.get("zone")))
         if not ways:
             return None
         told_m = b.get("length_m", math.dist(xy(a), xy(b)))
-        metres, seconds = min(ways, key=lambda way: (round(way[1], 4), abs(way[0] - told_m)))
+        metres, seconds, zone = min(
+            ways, key=lambda way: (round(way[1], 4), round(abs(way[0] - told_m), 4), way[2] != zone)
+        )
         assert abs(told_m - metres) < 1e-3, "a point tells the wrong length"
         assert abs(told_m / b.get("speed_m_s", speed) - seconds) < 1e-2, "a point tells the wrong speed"
-        return metres, seconds
+        return metres, seconds, zone
 
     def graph(self, locations, speed):
         stops, cuts = set(), defaultdict(set)

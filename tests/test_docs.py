@@ -80,3 +80,7 @@ def test_the_floors_pages_examples_work():
     layout, window = map(json.loads, re.findall(r"```json\n(.*?)```", (DOCS / "floors.md").read_text(), re.DOTALL))
     assert plan_of(window)["summary"]["travel_time_s"] == 52
     assert plan_of(window_of([line(6, 4, block=2)], **layout))["batches"][0]["path"][-1] == {"x": 0, "y": 0}
+
+
+def test_the_traffic_example_waits_as_the_page_says():
+    assert plan_of(json.loads(first_block("traffic.md", "json")))["summary"]["waiting_time_s"] == 14

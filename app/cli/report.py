@@ -33,6 +33,8 @@ def print_plan(plan: Document, console: Console) -> None:
         )
     end = _clock(summary["makespan_s"])
     console.print(f"Orders: {summary['orders']:,}. Batches: {summary['batches']:,}. Last batch ends: {end}.")
+    if summary["waiting_time_s"]:
+        console.print(f"Waiting for other AGVs: {_clock(summary['waiting_time_s'])} in all.")
     proof = ", proven optimal" if summary["optimal"] else ""
     console.print(f"Solved in {summary['solve_time_s']:.2f} s, with {summary['routing']} routes{proof}.")
 

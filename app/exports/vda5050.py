@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
@@ -21,6 +21,10 @@ def vda_order(job_id: str, batch: Document, speed_m_s: float, options: VdaOption
     station = "depot" if _node_id(path[unload_index]) == _node_id(path[0]) else "dropOff"
     drop = {"stationType": station, "loadType": "tote", "totes": batch["totes"]}
     actions[unload_index].append(_action("drop", f"{order_id}.drop", drop))
+    for number, wait in enumerate(() if "waits" in options.omit else batch.get("waits", ()), 1):
+        actions[wait["path_index"]].append(
+            _action("waitForTrigger", f"{order_id}.wait-{number}", _wait_parameters(wait, batch, options))
+        )
     nodes = [
         VdaNode(
             node_id=_node_id(corner),
@@ -33,7 +37,7 @@ def vda_order(job_id: str, batch: Document, speed_m_s: float, options: VdaOption
     ]
     return VdaOrder(
         header_id=options.header_id,
-        timestamp=datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+        timestamp=_in_utc(datetime.now(UTC)),
         version=options.version,
         manufacturer=options.manufacturer,
         serial_number=_serial_number(options.serial_number or ["AGV-{agv}"], batch["agv"]),
@@ -81,6 +85,18 @@ def _pick_parameters(pick: Document) -> dict[str, Any]:
     own = {"wmsOrderId": pick["order_id"]} | {name: pick.get(name) for name in ("line", "sku", "quantity", "tote")}
     # The standard's `side` is the vehicle's, and ours is the aisle's.
     return standard | own | {"rackSide": pick["location"].get("side"), "level": pick["location"].get("level")}
+
+
+def _wait_parameters(wait: Document, batch: Document, options: VdaOptions) -> dict[str, Any]:
+    zone = next(stay["zone"] for stay in batch["stays"] if stay["path_index"] == wait["path_index"])
+    until = datetime.fromisoformat(batch["start_at"]) + timedelta(seconds=wait["end_s"] - batch["start_s"])
+    trigger = "FLEET_CONTROL" if options.version == "2.1.0" else ["FLEET_CONTROL"]
+    planned = {"plannedDuration": round(wait["end_s"] - wait["start_s"], 3), "plannedEnd": _in_utc(until)}
+    return {"triggerType": trigger, "zone": zone} | planned
+
+
+def _in_utc(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def _action(kind: str, action_id: str, values: dict[str, Any]) -> VdaAction:

@@ -15,7 +15,7 @@ NARROWEST_PITCH_M = 0.001
 
 def check_layout(data: Any, faults: Faults) -> RackFloor | None:
     """From here on, `faults` reads a location's aisle by this layout's labels."""
-    layout = sound(Layout, data or {}, faults)
+    layout, before = sound(Layout, data or {}, faults), faults.count
     if layout is None:
         return None
     faults.within_limit(("layout", "aisles"), layout.aisles, "max_aisles", "aisles")
@@ -29,8 +29,23 @@ def check_layout(data: Any, faults: Faults) -> RackFloor | None:
     _check_labels(layout, faults)
     _check_closed(layout, faults)
     floor = RackFloor(layout)
+    if layout.narrow_aisles and faults.count == before:
+        _check_room_at_stations(floor, faults)
     faults.read_aisles_by(floor.labels)
     return floor
+
+
+def _check_room_at_stations(floor: RackFloor, faults: Faults) -> None:
+    layout, ys = floor.layout, floor.cross_aisle_ys
+    stations: dict[Path, Depot] = {("layout", "drop_offs", n): station for n, station in enumerate(layout.drop_offs)}
+    for path, station in ({("layout", "depot"): layout.depot} | stations).items():
+        x, y = floor.position_of(station)
+        off_an_aisle, off_a_cross_aisle = (
+            min(abs(x - line) for line in floor.aisle_xs),
+            min(abs(y - line) for line in ys),
+        )
+        if 0 < y < ys[-1] and off_an_aisle < NARROWEST_PITCH_M < off_a_cross_aisle:
+            faults.add(path, "stands inside a narrow aisle. Put it on a cross aisle, or outside the racks.")
 
 
 def _check_station(station: Depot, path: Path, layout: Layout, faults: Faults) -> None:

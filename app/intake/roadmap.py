@@ -30,8 +30,6 @@ def check_roadmap(data: dict[str, Any], faults: Faults) -> RoadmapFloor | None:
         if known is not None and not (edge.from_node in known and edge.to_node in known):
             for end in ("from_node", "to_node"):
                 _check_reference(getattr(edge, end), (*path, end), known, faults)
-        if edge.zone is not None:
-            faults.add((*path, "zone"), "is set, and Pickwave does not keep AGVs apart. Leave it out.")
     if roadmap is None or known is None:
         return None
     _check_reference(roadmap.depot, ("roadmap", "depot"), known, faults)

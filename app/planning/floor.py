@@ -63,6 +63,7 @@ def _layout(layout: Layout) -> solver.Layout:
         cross_aisle_directions=layout.cross_aisle_directions or (),
         closed=[solver.Piece(piece.aisle, piece.block or 1) for piece in layout.closed],
         drop_offs=[_station(station) for station in layout.drop_offs],
+        narrow_aisles=layout.narrow_aisles,
     )
 
 
@@ -74,7 +75,13 @@ def _roadmap(roadmap: Roadmap) -> solver.Roadmap:
     nodes = [solver.Node(node.id, node.x, node.y, node.map_id) for node in roadmap.nodes]
     edges = [
         solver.Edge(
-            e.from_node, e.to_node, one_way=e.one_way, length_m=e.length_m, max_speed_m_s=e.max_speed_m_s, id=e.id
+            e.from_node,
+            e.to_node,
+            one_way=e.one_way,
+            length_m=e.length_m,
+            max_speed_m_s=e.max_speed_m_s,
+            id=e.id,
+            zone=e.zone,
         )
         for e in roadmap.edges
     ]

@@ -88,7 +88,13 @@ def _batch(batch: solver.Batch, path: list[Document], picks: "_PickWriter", cloc
         "unload_index": batch.unload_index,
         "unloaded_s": batch.unloaded_s,
         "picks": list(map(picks.document, batch.picks)),
+        "waits": [{"path_index": w.path_index, "start_s": w.start_s, "end_s": w.end_s} for w in batch.waits],
+        **({"stays": list(map(_stay, batch.stays))} if batch.stays else {}),
     }
+
+
+def _stay(stay: solver.Stay) -> Document:
+    return {"zone": stay.zone, "path_index": stay.path_index, "start_s": stay.start_s, "end_s": stay.end_s}
 
 
 class _PickWriter:

@@ -13,8 +13,9 @@ from app.planning.clock import Clock
 from app.planning.plan import solve_to_document
 from app.planning.problem import to_fleet, to_problem
 from app.replanning.basis import Basis, demand_key
-from app.replanning.retiming import SAME_S, first_start, starting_at, unloaded_s
+from app.replanning.retiming import unloaded_s
 from app.replanning.succession import carry_on, changes_between
+from app.replanning.traffic import fitted_in, stays_of
 from app.schemas.plan import Document
 from app.schemas.window import Fleet, Line, Location, Window
 from solver.reporting.lateness import done_times, late_orders
@@ -80,15 +81,15 @@ def _open_window(window: Window, basis: Basis) -> Window:
 
 def _fleet_after_the_held(window: Window, basis: Basis, clock: Clock) -> tuple[solver.Fleet, list[Document]]:
     """Return the fleet with the times at which its AGVs are free, and the held batches, which go out first."""
-    fleet, held = to_fleet(window.fleet, clock), []
+    fleet, held = to_fleet(window.fleet, clock), list[Document]()
     free_s = [max(basis.at_s, seconds) for seconds in fleet.available_s or [0] * fleet.agvs]
     for batch in basis.started:
         free_s[batch["agv"] - 1] = max(free_s[batch["agv"] - 1], batch["end_s"])
     release_s = {o.id: clock.seconds(o.release_at) for o in (window.orders if basis.held else ()) if o.release_at}
     for batch in basis.held:
         earliest_s = max(free_s[batch["agv"] - 1], *(release_s.get(key, 0) for key in batch["order_ids"]))
-        start_s = first_start(batch, earliest_s, fleet.breaks)
-        held.append(batch if 0 <= batch["start_s"] - start_s < SAME_S else starting_at(batch, start_s, clock))
+        in_the_way = stays_of(other for other in basis.started + held if other["end_s"] > earliest_s)
+        held.append(fitted_in(batch, earliest_s, in_the_way, fleet.breaks, clock))
         free_s[batch["agv"] - 1] = held[-1]["end_s"]
     for agv in basis.unavailable_agvs:
         free_s[agv - 1] = math.inf
@@ -116,7 +117,8 @@ def _problem(rest: Window, basis: Basis, fleet: solver.Fleet, fixed: list[Docume
 
     orders = [with_its_cuts(rest_of(order) if order.id in done_s else order) for order in problem.orders]
     busy_until_s = max((batch["end_s"] for batch in fixed), default=0)
-    return solver.Problem(orders, fleet, problem.layout, list(_previous(basis)), busy_until_s, problem.stock)
+    occupied = stays_of(batch for batch in fixed if batch["end_s"] > basis.at_s)
+    return solver.Problem(orders, fleet, problem.layout, list(_previous(basis)), busy_until_s, problem.stock, occupied)
 
 
 def _previous(basis: Basis) -> Iterator[solver.PreviousBatch]:
@@ -172,6 +174,8 @@ def _sum_up(plan: Document, solved: list[Document], kept: list[Document], fixed:
     summary["batches"], summary["orders"] = len(batches), len(_done_times(batches))
     summary["total_time_s"] = round(math.fsum(batch["end_s"] - batch["start_s"] for batch in batches), 3)
     summary["makespan_s"] = max((batch["end_s"] for batch in batches), default=0)
+    waits = (wait for batch in batches for wait in batch.get("waits", ()))
+    summary["waiting_time_s"] = round(math.fsum(wait["end_s"] - wait["start_s"] for wait in waits), 3)
     summary["optimal"] &= not fixed
 
 

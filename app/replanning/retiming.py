@@ -32,7 +32,17 @@ def with_times(batch: Document, times: Sequence[float], clock: Clock) -> Documen
 
     start_s, *of_picks, unloaded, end_s = (round(seconds, 3) for seconds in times)
     picks = [pick | span(*of_picks[2 * number : 2 * number + 2]) for number, pick in enumerate(batch["picks"])]
-    return batch | span(start_s, end_s) | {"unloaded_s": unloaded, "picks": picks}
+    return batch | span(start_s, end_s) | {"unloaded_s": unloaded, "picks": picks} | _traffic_between(batch, times)
+
+
+def _traffic_between(batch: Document, times: Sequence[float]) -> Document:
+    """Waits and stays keep their places between the batch's other times."""
+
+    def moved(entries: list[Document]) -> list[Document]:
+        spans = np.interp([(entry["start_s"], entry["end_s"]) for entry in entries], times_of(batch), times).round(3)
+        return [entry | {"start_s": a, "end_s": b} for entry, (a, b) in zip(entries, spans.tolist(), strict=True)]
+
+    return {name: moved(batch[name]) for name in ("waits", "stays") if batch.get(name)}
 
 
 def starting_at(batch: Document, start_s: float, clock: Clock) -> Document:

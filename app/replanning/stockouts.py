@@ -108,7 +108,8 @@ def apply_stockout(
     """Take the missing units from the plan. Return those that are to be picked from the `moved` line's place."""
     order, number, missing = shortage.order, shortage.line, shortage.missing
     old, subject = order.lines[number], {"order_id": order.id, "line": number}
-    failed = _take_away(shortage)
+    # A bin that is named as the new place is not empty, even if a pick has just failed there.
+    failed = [entry for entry in _take_away(shortage) if moved is None or entry["location"] != location_of(moved)]
     free = empty_bins(window, basis, old.sku, failed, is_rival) if window.stock else 0
     if moved is None and not is_cancelled and (found := min(missing, free)):
         basis.add_demand(order.id, number, found, None, None)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import solver
 from app.planning.clock import Clock
 from app.replanning.basis import Basis, demand_key
-from app.replanning.retiming import SAME_S, duration_s, first_start, starting_at, unloaded_s
+from app.replanning.retiming import SAME_S, duration_s, first_start, starting_at, times_of, unloaded_s
 from app.schemas.plan import Document
 
 
@@ -59,6 +59,10 @@ class _Twins:
 
 def _like_before(new: Document, old: Document, clock: Clock) -> Document:
     """It keeps its route unless the new one is quicker, and its times unless they differ by more than rounding."""
+    if "stays" in new:  # Another route, or other times, would be in some AGV's way.
+        is_same = (old["agv"], _route(old), len(old.get("waits", ()))) == (new["agv"], _route(new), len(new["waits"]))
+        drift_s = max(abs(a - b) for a, b in zip(times_of(old), times_of(new), strict=True))
+        return old if is_same and drift_s < SAME_S and "reported" not in old else new | {"id": old["id"]}
     unloads_later_s = unloaded_s(old) - old["start_s"] - (unloaded_s(new) - new["start_s"])
     if "reported" in old or max(duration_s(old) - duration_s(new), unloads_later_s) >= SAME_S:
         return new | {"id": old["id"]}

@@ -84,6 +84,7 @@ class Layout(Input):
     )
     closed: list[Piece] = Field([], max_length=MOST_ENTRIES, description="Pieces of aisle that cannot be entered.")
     drop_offs: list[Depot] = Field([], max_length=MOST_DROP_OFFS, description="Where trips unload. None: at the depot.")
+    narrow_aisles: bool = Field(False, description="Whether each aisle within a block holds one AGV at a time.")
 
     @model_validator(mode="after")
     def _count_aisles_and_levels(self) -> Self:
@@ -112,7 +113,7 @@ class Edge(Input):
     one_way: bool = Field(False, description="Whether it is driven only from `from_node` to `to_node`.")
     length_m: float | None = Field(None, ge=0, le=1e6, description="In metres. Null: the straight line.")
     max_speed_m_s: float | None = Field(None, ge=0.001, le=1e6, description="Its speed limit, in metres a second.")
-    zone: Name | None = Field(None, description="Must be null: Pickwave plans no traffic.")
+    zone: Name | None = Field(None, description="The edges that share one hold one AGV at a time.")
 
 
 class Roadmap(Input):

@@ -69,6 +69,23 @@ class Reported(BaseModel):
     is_guess: bool = Field(False, description="Whether it has no report of its own, and has made room for another's.")
 
 
+class Wait(BaseModel):
+    """The AGV stands, after its picks at that point, until the zone ahead is free."""
+
+    path_index: int = Field(description="The index in the batch's `path` at which it stands.")
+    start_s: float = Field(description="When the wait starts, in seconds from the window's start.")
+    end_s: float = Field(description="When it drives on, in seconds from the window's start.")
+
+
+class Stay(BaseModel):
+    """The AGV has a zone to itself."""
+
+    zone: str = Field(description="The roadmap's own name for it. On racks: aisle and block, such as `3-1`.")
+    path_index: int = Field(description="The index in the batch's `path` at which it enters.")
+    start_s: float = Field(description="When it enters, in seconds from the window's start.")
+    end_s: float = Field(description="When it has left, in seconds from the window's start.")
+
+
 class Batch(BaseModel):
     """One trip of one AGV."""
 
@@ -87,6 +104,8 @@ class Batch(BaseModel):
     unload_index: int | None = Field(None, description="Where in `path` it unloads. Missing in old plans: at its end.")
     unloaded_s: float | None = Field(None, description="The second at which unloading ends, and its orders are done.")
     picks: list[Pick] = Field(description="The picks, in driving order.")
+    waits: list[Wait] = Field([], description="Where it waits for other AGVs, in driving order.")
+    stays: list[Stay] = Field([], description="The zones that it holds, in driving order.")
     reported: Reported | None = Field(None, description="In a replan, where its times come from a report.")
 
 
@@ -117,6 +136,7 @@ class Summary(BaseModel):
     )
     late_orders: int = Field(description="The number of orders that are done after their `due_at`.")
     lateness_s: float = Field(description="The sum of their lateness in seconds, with no weights.")
+    waiting_time_s: float = Field(0, description="Seconds of the batches' `waits`, for all AGVs together.")
 
 
 class Baseline(BaseModel):
@@ -138,7 +158,7 @@ class Current(BaseModel):
 class Stage(BaseModel):
     """What one stage of the algorithm reached."""
 
-    name: str = Field(description="`fcfs`, `cwdp`, `bsa`, `collaborate`, `reroute`, `refine` or `stock`.")
+    name: str = Field(description="`fcfs`, `cwdp`, `bsa`, `collaborate`, `reroute`, `refine`, `stock` or `traffic`.")
     distance_m: float = Field(description="The plan's metres after the stage.")
     time_s: float = Field(description="Seconds that the stage took.")
 

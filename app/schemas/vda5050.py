@@ -26,8 +26,8 @@ class VdaOptions(BaseModel):
         0, ge=-360, le=360, description="Degrees anticlockwise from the map's x axis to the floor's."
     )
     stable_ids: bool = Field(False, description="Whether a batch keeps its `orderId` along a chain of replans.")
-    omit: list[Literal["speed", "length"]] = Field(
-        [], description="An optional field of the edges that the vehicle does not support. May be repeated."
+    omit: list[Literal["speed", "length", "waits"]] = Field(
+        [], description="What the vehicle does not support: a field of the edges, or the waits. May be repeated."
     )
     header_id: int = Field(0, ge=0, lt=2**32, description="The message's number on the vehicle's order topic.")
 
@@ -40,13 +40,13 @@ class VdaParameter(_Message):
     """One parameter of an action."""
 
     key: str = Field(description="Its name.")
-    value: Any = Field(description="Its value: text or a number.")
+    value: Any = Field(description="Its value: text, a number, or a list of texts.")
 
 
 class VdaAction(_Message):
     """What the vehicle does at a node."""
 
-    action_type: str = Field(description="`pick` or `drop`.")
+    action_type: str = Field(description="`pick`, `drop` or `waitForTrigger`.")
     action_id: str = Field(description="Unique among all orders.")
     blocking_type: str = Field(description="Always `HARD`: the vehicle stands, and does one action at a time.")
     action_parameters: list[VdaParameter] = Field(description="What to handle, and where.")
@@ -67,7 +67,7 @@ class VdaNode(_Message):
     sequence_id: int = Field(description="Even, from 0.")
     released: bool = Field(description="Always true.")
     node_position: VdaPosition = Field(description="Where it is.")
-    actions: list[VdaAction] = Field(description="A pick for each line here; where it unloads, the drop.")
+    actions: list[VdaAction] = Field(description="A pick for each line here; where it unloads, the drop; any wait.")
 
 
 class VdaEdge(_Message):

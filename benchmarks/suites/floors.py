@@ -43,7 +43,7 @@ def _public_windows(folder: Path) -> dict[str, tuple[Window, int]]:
 
 
 def _row(name: str, window: Window, limit: float) -> tuple[str, ...]:
-    summary, baseline, peak_mib = measure_alone(window, time_limit_s=limit)
+    summary, baseline, peak_mib, _ = measure_alone(window, time_limit_s=limit)
     figures = f"{summary.solve_time_s:.1f} s", f"{peak_mib:,.0f} MiB", f"{summary.distance_m:,.0f} m", summary.routing
     return name, f"{limit:g} s", *figures, percent(1 - summary.distance_m / baseline.distance_m, 1)
 

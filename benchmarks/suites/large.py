@@ -19,7 +19,7 @@ HEADER = (
 
 
 def row(name: str, window: Window, limit: float | None) -> tuple[str, ...]:
-    summary, baseline, peak_mib = measure_alone(window, time_limit_s=limit)
+    summary, baseline, peak_mib, _ = measure_alone(window, time_limit_s=limit)
     return (
         name,
         "none" if limit is None else f"{limit} s",

@@ -5,6 +5,7 @@ from time import perf_counter
 from solver.algorithms.refinement import refine
 from solver.algorithms.starting_plans import costed_in_time, first_solutions
 from solver.algorithms.timed_refinement import refine_with_times
+from solver.algorithms.traffic_refinement import with_less_waiting
 from solver.core.budget import Budget
 from solver.instance.solution import Solution
 from solver.search import exact_schedule
@@ -17,6 +18,15 @@ POLISH_TO_LENGTH_TIME = 400
 
 
 def cwdp_bsa_plus(context: SolveContext) -> Solution:
+    problem, whole = context.instance.problem, context.budget
+    if not (problem.has_zones and (problem.fleet.agvs > 1 or problem.occupied)):
+        return on_a_free_floor(context)
+    context.budget = whole.share(1 - context.parameters.traffic.share)
+    solution, context.budget = on_a_free_floor(context), whole
+    return with_less_waiting(context, solution)
+
+
+def on_a_free_floor(context: SolveContext) -> Solution:
     if _can_try_every_list(context) and (best := exact_schedule.best_plan(context, context.budget.share(0.5))):
         return context.record("refine", on_shortest_routes(context, best, context.budget))
     fallbacks = first_solutions(context)

@@ -85,3 +85,9 @@ def distinct(rows: Ints, items: Ints, count: int) -> Ragged:
     pairs = np.sort(rows << 32 | items)
     pairs = pairs[np.diff(pairs, prepend=-1) != 0]
     return from_sizes(np.bincount(pairs >> 32, minlength=count), pairs & 0xFFFFFFFF)
+
+
+def sums_within(values: Floats, start: Ints) -> Floats:
+    """Return running sums that begin anew at each row's start."""
+    total = np.cumsum(values)
+    return total - np.repeat(np.append(total - values, 0)[start[:-1]], np.diff(start))

@@ -8,18 +8,25 @@ time at full speed. So it is the true distance, unless the way has a speed limit
 arrays, whose methods are compiled into their callers.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from solver.core.arrays import Floats, Ints, Keys, Ragged, Vectors
+from solver.core.arrays import Flags, Floats, Ints, Keys, Ragged, Vectors
 from solver.core.budget import Budget
 from solver.core.jit import interface
 from solver.model.plan import Waypoint
 
 DEPOT = -1
 SIGNATURE_WORDS = 8
+
+
+class Zoning(NamedTuple):
+    """By corner of a path, which has one wherever it enters or leaves a zone."""
+
+    zone: Ints  # of the way from the corner before, or NONE
+    is_wide: Flags  # whether AGVs can pass and wait here
 
 
 class Paths(NamedTuple):
@@ -32,7 +39,8 @@ class Paths(NamedTuple):
     length: Floats
     corner_of: Ints  # by item of the tours: where that stop is reached
     unload_at: Ints  # by tour: a corner
-    waypoints: Sequence[Waypoint] = ()  # by corner, where the floor has nodes of its own
+    zoning: Zoning | None = None  # where the floor has zones
+    waypoints: Callable[[], Sequence[Waypoint]] = tuple  # by corner, where the floor has nodes of its own
 
 
 class WayHome(NamedTuple):
@@ -164,6 +172,8 @@ class Floor(Protocol):
     def metres(self, tours: Ragged) -> Floats: ...
 
     def paths(self, tours: Ragged) -> Paths: ...
+
+    def zone_name(self, zone: int) -> str: ...
 
     def drawing_s(self, metres: float) -> float:
         """Estimate how long paths of that many metres take to write, beyond the time for their picks."""

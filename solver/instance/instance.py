@@ -4,10 +4,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import Flags, Floats, Ints, Keys, Ragged, distinct, from_sizes, row_count, sizes
+from solver.core.arrays import Flags, Floats, Ints, Keys, Ragged, distinct, from_sizes, row_count, row_of_items, sizes
 from solver.floors.factory import build_floor
 from solver.floors.interface import Floor, Router
 from solver.floors.tours import stops_of
@@ -19,6 +20,13 @@ from solver.model.problem import Order, Problem
 
 # They outweigh any route, and keep sums from overflowing.
 HIGHEST_TRIP_CHARGE, HIGHEST_STOP_CHARGE = 1 << 40, 1 << 34
+
+
+class Tolls(NamedTuple):
+    """What a batch pays for each zone that it picks in, so that the search keeps batches out of the busy ones."""
+
+    zones: Ragged  # by order
+    seconds: Floats  # by zone
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,7 @@ class Instance:
     previous_batch: Ints  # by order, or -1
     has_forks: bool  # whether `groups` also keep orders apart for the one-way branches that they lie on
     floor_s: float  # the time that it took to build the floor
+    tolls: Tolls | None = None
 
     @cached_property
     def router(self) -> Router:
@@ -66,15 +75,35 @@ class Instance:
         """The same in the router's units."""
         return min(round(self.trip_charge_m * self.router.scale), HIGHEST_TRIP_CHARGE)
 
+    def in_units(self, seconds: Floats) -> Ints:
+        units = np.rint(seconds * self.problem.fleet.speed_m_s * self.router.scale)
+        return np.minimum(units, HIGHEST_STOP_CHARGE).astype(np.int64)
+
     @property
     def stop_charge(self) -> int:
         """The time at a stop, in the router's units."""
-        fleet = self.problem.fleet
-        return min(round(fleet.stop_time_s * fleet.speed_m_s * self.router.scale), HIGHEST_STOP_CHARGE)
+        return int(self.in_units(np.array([self.problem.fleet.stop_time_s]))[0])
+
+    @cached_property
+    def shared_charges(self) -> tuple[Ragged, Ints]:
+        """What a batch pays once, however many of its orders need it: stops and tolls, by order, and their charges."""
+        rows, items, charges = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64)
+        if self.stop_charge:
+            stops, items = np.unique(self.stops.items, return_inverse=True)
+            rows, charges = row_of_items(self.stops), np.full(len(stops), self.stop_charge)
+        if self.tolls:
+            rows = np.append(rows, row_of_items(self.tolls.zones))
+            items = np.append(items, len(charges) + self.tolls.zones.items)
+            charges = np.append(charges, self.in_units(self.tolls.seconds))
+        return distinct(rows, items, len(self.orders)), charges
 
     def charges(self, batches: Ragged) -> Ints:
         """Return what each batch costs beside its route, in the router's units."""
-        return self.trip_charge + self.stop_charge * self.timed_stops(batches)
+        (by_order, charges), totals = self.shared_charges, np.full(row_count(batches), self.trip_charge)
+        if len(charges):
+            needed = stops_of(by_order, batches)
+            np.add.at(totals, row_of_items(needed), charges[needed.items])
+        return totals
 
     def timed_stops(self, batches: Ragged) -> Ints:
         """Count each batch's stops, if a stop takes any time."""

@@ -1,12 +1,19 @@
 """Batches with their tours: what the algorithms hand on, and end with."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import Ints, Ragged, row_of_items
+from solver.core.arrays import Floats, Ints, Ragged, row_of_items
 from solver.floors.interface import Floor
 from solver.model.plan import Routing
+
+
+class Schedule(NamedTuple):
+    agv: Ints  # by batch, from 0, like the next
+    start: Floats
+    wait: Floats  # before each stay in a zone, batch by batch
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +22,7 @@ class Solution:
     tours: Ragged  # of stops, by batch
     routing: Routing
     optimal: bool = False
+    schedule: Schedule | None = None  # where the algorithm has planned the traffic
 
     def distance_m(self, floor: Floor) -> float:
         return float(floor.metres(self.tours).sum())

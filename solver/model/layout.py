@@ -13,6 +13,7 @@ from solver.core.errors import InvalidProblemError
 MAX_AISLES = 10_000
 MAX_BLOCKS = 50
 MAX_SLOTS = 2_000
+SAME_PLACE_M = 1e-3
 
 AisleDirection = Literal["both", "up", "down"]
 CrossAisleDirection = Literal["both", "right", "left", "closed"]
@@ -67,6 +68,7 @@ class Layout:
     cross_aisle_directions: Sequence[CrossAisleDirection] = ()
     closed: Sequence[Piece] = ()
     drop_offs: Sequence[Depot] = ()
+    narrow_aisles: bool = False  # Each aisle within a block is then a zone, which holds one AGV at a time.
 
     def __post_init__(self) -> None:
         validation.whole("aisles", self.aisles, 1, MAX_AISLES)
@@ -128,3 +130,8 @@ class Layout:
             validation.whole(f"an aisle of {name}", aisle, 1, self.aisles)
         if not all(map(math.isfinite, self.position_of(station))):
             raise InvalidProblemError(f"{name}'s x and y must be finite")
+        if self.narrow_aisles:
+            (x, y), ys = self.position_of(station), self.cross_aisle_ys
+            is_between_racks = 0 < y < ys[-1] and min(abs(y - cross_y) for cross_y in ys) > SAME_PLACE_M
+            if is_between_racks and min(abs(x - aisle_x) for aisle_x in self.aisle_xs) < SAME_PLACE_M:
+                raise InvalidProblemError(f"{name} stands inside a narrow aisle")

@@ -37,6 +37,25 @@ class Waypoint:
 
 
 @dataclass(frozen=True, slots=True)
+class Wait:
+    """The AGV stands at `path[path_index]`, after its picks there, until the zone ahead is free."""
+
+    path_index: int
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Stay:
+    """An AGV holds a zone, which it enters at `path[path_index]`. Racks name theirs as aisle-block, such as `3-1`."""
+
+    zone: str
+    start_s: float
+    end_s: float
+    path_index: int = 0
+
+
+@dataclass(frozen=True, slots=True)
 class Batch:
     """One trip. `path` runs corner by corner from the depot to the trip's end, and `picks` are in driving order.
 
@@ -57,6 +76,8 @@ class Batch:
     unload_index: int = -1
     unloaded_s: float = 0.0
     waypoints: Sequence[Waypoint] = ()
+    waits: Sequence[Wait] = ()
+    stays: Sequence[Stay] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +109,7 @@ class Summary:
     routing: Routing
     late_orders: int
     lateness_s: float
+    waiting_time_s: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from solver.core import validation
 from solver.core.errors import InvalidProblemError
 from solver.model.layout import Layout, Location
+from solver.model.plan import Stay
 from solver.model.roadmap import NodeLocation, PointLocation, Roadmap
 
 AnyLocation = Location | NodeLocation | PointLocation
@@ -153,7 +154,7 @@ class Fleet:
 class PreviousBatch:
     """A batch of an earlier plan. One that has `changed` anyway need not be spared."""
 
-    picks: Sequence[tuple[str, int, float]]  # an order's id, a line's index and a quantity
+    picks: Sequence[tuple[str, int, float]]  # in driving order: an order's id, a line's index and a quantity
     agv: int
     changed: bool = False
 
@@ -162,7 +163,8 @@ class PreviousBatch:
 class Problem:
     """With `previous`, listed by their starts, the search begins from those batches and spares them where it can.
 
-    `busy_until_s` is the end of work that is under way already: no makespan below it is a gain.
+    `busy_until_s` is the end of work that is under way already: no makespan below it is a gain. The plan keeps
+    clear of that work's stays in zones, which are `occupied`.
     """
 
     orders: Sequence[Order]
@@ -171,12 +173,16 @@ class Problem:
     previous: Sequence[PreviousBatch] | None = None
     busy_until_s: float = 0.0
     stock: Sequence[Stock] = ()
+    occupied: Sequence[Stay] = ()
 
     def __post_init__(self) -> None:
         for number, entry in enumerate(self.stock):
             if fault := self._place_fault(entry.location, entry.level):
                 raise InvalidProblemError(f"stock entry {number}: {fault}")
         validation.not_negative("busy_until_s", self.busy_until_s)
+        for stay in self.occupied:
+            if not (self.has_zones and -math.inf < stay.start_s <= stay.end_s < math.inf):
+                raise InvalidProblemError(f"{stay} needs a floor with zones, and a finite end that follows its start")
         for batch in self.previous or ():
             validation.whole("a previous batch's agv", batch.agv, 1, self.fleet.agvs)
         seen = set()
@@ -187,6 +193,10 @@ class Problem:
             for index, line in enumerate(order.lines):
                 if fault := self._fault(line):
                     raise InvalidProblemError(f"order {order.id!r}, line {index}: {fault}")
+
+    @property
+    def has_zones(self) -> bool:
+        return bool(self.layout.zones) if isinstance(self.layout, Roadmap) else self.layout.narrow_aisles
 
     def _fault(self, line: Line) -> str | None:
         fleet = self.fleet

@@ -20,7 +20,10 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Edge:
-    """`length_m` defaults to the straight line. An AGV drives at the lower of its own speed and the edge's."""
+    """`length_m` defaults to the straight line. An AGV drives at the lower of its own speed and the edge's.
+
+    The edges that share a `zone` hold one AGV at a time.
+    """
 
     from_node: str
     to_node: str
@@ -29,6 +32,7 @@ class Edge:
     length_m: float | None = None
     max_speed_m_s: float | None = None
     id: str | None = None
+    zone: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +76,10 @@ class Roadmap:
     @cached_property
     def node_numbers(self) -> dict[str, int]:
         return {node.id: number for number, node in enumerate(self.nodes)}
+
+    @cached_property
+    def zones(self) -> list[str]:
+        return list(dict.fromkeys(edge.zone for edge in self.edges if edge.zone is not None))
 
     def contains(self, location: object) -> bool:
         if isinstance(location, PointLocation):

@@ -12,6 +12,7 @@ from solver.model.plan import Baseline, Batch, Current, Late, Plan, Routing, Sum
 from solver.reporting.lateness import done_times, late_orders
 from solver.reporting.timetable import build_batches
 from solver.search.context import SolveContext
+from solver.traffic.first_come import waiting_s
 
 
 class _Busy(NamedTuple):
@@ -19,19 +20,23 @@ class _Busy(NamedTuple):
     pick_s: float
 
 
-def build_plan(context: SolveContext, solution: Solution, current: Current | None) -> Plan:
+def baseline_of(context: SolveContext) -> Baseline:
+    instance, baseline = context.instance, context.baseline
+    time_s = instance.total_time_s(float(instance.floor.lengths(baseline.tours).sum()), baseline.batches)
+    return Baseline("fcfs-s-shape", round(context.baseline_m, 3), round(time_s + waiting_s(context, baseline), 3))
+
+
+def build_plan(context: SolveContext, solution: Solution, baseline: Baseline, current: Current | None) -> Plan:
     instance, paths = context.instance, context.instance.floor.paths(solution.tours)
     batches, length = build_batches(context, solution, paths), float(paths.length.sum())
     due_s = {order.id: order.due_s for order in instance.orders if order.due_s is not None}
     late = late_orders(due_s, done_times((batch.unloaded_s, batch.order_ids) for batch in batches)) if due_s else []
-    optimal = solution.optimal and instance.covers_every_plan
+    optimal = solution.optimal and instance.covers_every_plan and not any(batch.waits for batch in batches)
     busy = _Busy(length / instance.problem.fleet.speed_m_s, instance.pick_time_s(solution.batches))
-    baseline_length = float(instance.floor.lengths(context.baseline.tours).sum())
-    baseline_s = instance.total_time_s(baseline_length, context.baseline.batches)
     return Plan(
         algorithm=context.options.algorithm,
         summary=_summary(batches, busy, late, solution.routing, optimal, context.budget.started),
-        baseline=Baseline("fcfs-s-shape", round(context.baseline_m, 3), round(baseline_s, 3)),
+        baseline=baseline,
         stages=context.stages,
         batches=batches,
         unassigned=instance.unassigned,
@@ -67,4 +72,5 @@ def _summary(
         routing=routing,
         late_orders=len(late),
         lateness_s=round(math.fsum(entry.lateness_s for entry in late), 3),
+        waiting_time_s=round(math.fsum(wait.end_s - wait.start_s for batch in batches for wait in batch.waits), 3),
     )

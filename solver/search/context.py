@@ -8,15 +8,17 @@ from time import perf_counter
 import numpy as np
 
 from solver.batching.fcfs import fcfs_batches
-from solver.core.arrays import Ragged, row_count
+from solver.core.arrays import Floats, Ints, Ragged, row_count
 from solver.core.budget import Budget
 from solver.floors.tours import stops_of
 from solver.instance.instance import Instance
-from solver.instance.order_times import has_due_times
+from solver.instance.order_times import has_due_times, is_still
 from solver.instance.previous_plan import PreviousPlan, previous_of
 from solver.instance.solution import Solution
 from solver.model.options import Options
 from solver.model.plan import Progress, Stage
+from solver.scheduling.dispatch import Dispatch
+from solver.scheduling.load_balancing import assign_agvs, start_times
 from solver.search.parameters import SearchParameters
 
 
@@ -59,6 +61,15 @@ class SolveContext:
 
     def on_baseline_tours(self, batches: Ragged) -> Solution:
         return Solution(batches, self.instance.floor.baseline_tours(stops_of(self.instance.stops, batches)), "s-shape")
+
+    def free_schedule(self, batches: Ragged, durations: Floats) -> tuple[Ints, Floats]:
+        """Return each batch's AGV and start, as if no AGV were in another's way."""
+        if self.is_timed or not is_still(self.instance.times):
+            return Dispatch(self.instance.times, batches, durations, self.for_makespan).schedule(self.previous)
+        agv_of = assign_agvs(durations, self.instance.problem.fleet.agvs)
+        return agv_of, start_times(
+            durations, agv_of, np.argsort(np.minimum.reduceat(batches.items, batches.start[:-1]))
+        )
 
     def with_grace(self) -> Budget:
         """Return a budget for a step that must not be skipped just because the time is up."""

@@ -172,6 +172,29 @@ class JointSchedulingParameters:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TrafficParameters:
+    """The search for less waiting. Each share is of the time that is left by then."""
+
+    share: float = 0.6  # less waiting, against shorter batches
+    twins_share: float = 0.15  # for finding other tours: more choice, against using it
+    steering_share: float = 0.15  # for narrow beams: better steering, against a wider beam
+    wide_share: float = 0.55  # for the wide beam: the whole schedule, against its end
+    other_batches_share: float = 0.25  # for batching under tolls, which is wasted if no zone is a bottleneck
+    loss_for_other_batches: float = 0.12  # traffic must cost this share before that is tried: the same
+    makespan_price: float = 0.5  # for each AGV, in seconds of total time: higher ends the AGVs together, with detours
+    least_gain_on_previous: float = 0.02  # for giving up a previous plan's schedule: stability, against waiting
+    most_twins: int = 48  # of a tour: more get round more AGVs, and make a beam slower
+    most_twin_stops: int = 500_000  # in all twins together: the same, and memory
+    most_reach: int = 100  # how many batches of the list may go next: the same
+    narrow_width: int = 2  # of a beam that tries a steering: a surer verdict, against more tries
+    last_width: int = 24  # of a beam for the last batches: the same
+    widest: int = 600  # wider gains little, and sorting its states takes longer
+    steering_rounds: int = 40  # more find a better steering by less and less
+    iterations_per_round: int = 50  # what `max_iterations` buys
+    stall_rounds: int = 60  # with no limit given, it ends after these: patience, against the caller's time
+
+
+@dataclass(frozen=True, kw_only=True)
 class SearchParameters:
     most_orders_small: int = 350  # up to here, partners are drawn blindly and batches may overflow: best, but slow
     scan_reach: int = 4  # vectors of orders scanned for a large window's swap: better partners, against more swaps
@@ -186,3 +209,4 @@ class SearchParameters:
     multi_start: MultiStartParameters = MultiStartParameters()
     decomposition: DecompositionParameters = DecompositionParameters()
     joint_scheduling: JointSchedulingParameters = JointSchedulingParameters()
+    traffic: TrafficParameters = TrafficParameters()

@@ -153,3 +153,16 @@ def lif_of(nodes, edges, stations, vehicles=("cart",)):
         ],
     }
     return {"metaInformation": {"lifVersion": "1.0.0"}, "layouts": [layout]}
+
+
+def with_zones(window, rng):
+    """Make the aisles narrow, with no station inside one; or put most edges into a few zones, which then touch."""
+    if "roadmap" in window:
+        edges = [edge | {"zone": rng.choice([None, "A", "A", "B", "B", "C"])} for edge in window["roadmap"]["edges"]]
+        return window | {"roadmap": window["roadmap"] | {"edges": edges}}
+
+    def outside(station):
+        return station if station.get("y") is None else station | {"y": -abs(station["y"]), "cross_aisle": 0}
+
+    layout = window["layout"] | {"narrow_aisles": True, "depot": outside(window["layout"].get("depot", {}))}
+    return window | {"layout": layout | {"drop_offs": list(map(outside, layout.get("drop_offs", ())))}}

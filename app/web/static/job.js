@@ -7,7 +7,7 @@ import { badge, refreshJobs } from "./job-list.js";
 import { problemBox } from "./messages.js";
 import { planView } from "./plan/plan.js";
 
-const STAGES = { baseline: "Measuring the baseline", cwdp: "Forming batches", refine: "Searching for shorter plans" };
+const STAGES = { baseline: "Measuring the baseline", cwdp: "Forming batches", refine: "Searching for shorter plans", traffic: "Searching for less waiting" };
 const isUnfinished = (job) => ["queued", "running"].includes(job.status);
 
 function heading(job) {

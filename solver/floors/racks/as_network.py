@@ -1,12 +1,14 @@
 """A rack layout as a network, for one-way or closed aisles and for drop-offs, which the exact router cannot handle."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from solver.core.arrays import Ints
+from solver.core.arrays import NONE, Ints
 from solver.floors.racks.geometry import ROW_BITS, ROW_MASK, Grid, build_grid, slot_points
-from solver.floors.roadmaps.network import EDGE, Edges, Network
+from solver.floors.racks.zones import zone_name
+from solver.floors.roadmaps.network import EDGE, Edges, Network, Zones
 from solver.model.layout import Depot, Layout, Location
 
 SAME_M = 1e-9
@@ -37,7 +39,10 @@ def rack_network(layout: Layout, locations: Sequence[Location]) -> tuple[Network
 
     depot = add_station(layout.depot)
     drop_offs = np.array([add_station(station) for station in layout.drop_offs] or [depot], np.int64)
-    network = Network(np.array(x), np.array(y), np.concatenate(edges), depot, drop_offs)
+    is_wide = np.arange(len(x)) >= len(points)
+    is_wide[crossing_node] = True
+    zones = Zones(partial(zone_name, len(layout.blocks)), is_wide) if layout.narrow_aisles else None
+    network = Network(np.array(x), np.array(y), np.concatenate(edges), depot, drop_offs, zones=zones)
     tail, head = network.edges["tail"], network.edges["head"]
     network.edges["metres"] = np.hypot(network.x[head] - network.x[tail], network.y[head] - network.y[tail])
     return network, np.searchsorted(points, picked)
@@ -51,7 +56,8 @@ def _along_aisles(layout: Layout, grid: Grid, points: Ints) -> Edges:
     )
     for piece in layout.closed:
         ways[piece.aisle - 1, piece.block - 1] = "closed"
-    return _edges(front, front + 1, aisle, ways[aisle, block])
+    zone = aisle * len(layout.blocks) + block if layout.narrow_aisles else NONE
+    return _edges(front, front + 1, aisle, ways[aisle, block], zone)
 
 
 def _along_cross_aisles(layout: Layout, crossing_node: Ints) -> Edges:
@@ -60,9 +66,10 @@ def _along_cross_aisles(layout: Layout, crossing_node: Ints) -> Edges:
     return _edges(crossing_node[:-1].ravel(), crossing_node[1:].ravel(), layout.aisles + cross_aisle, ways[cross_aisle])
 
 
-def _edges(near: Ints, far: Ints, line: Ints, way: np.ndarray) -> Edges:
+def _edges(near: Ints, far: Ints, line: Ints, way: np.ndarray, zone: Ints | int = NONE) -> Edges:
     """`far` lies behind `near`, or to its right."""
     edges, is_reversed = np.zeros(len(near), EDGE), np.isin(way, ("down", "left"))
     edges["tail"], edges["head"] = np.where(is_reversed, far, near), np.where(is_reversed, near, far)
     edges["line"], edges["one_way"], edges["speed_limit"] = line, way != "both", np.inf
+    edges["zone"] = zone
     return edges[way != "closed"]

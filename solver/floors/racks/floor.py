@@ -10,6 +10,7 @@ from solver.floors.racks.geometry import build_grid, slot_points
 from solver.floors.racks.paths import draw_paths
 from solver.floors.racks.router import RackRouter
 from solver.floors.racks.s_shape import s_shape_tours, stops_only
+from solver.floors.racks.zones import with_zones, zone_name
 from solver.floors.tours import tour_lengths
 from solver.model.layout import Layout, Location
 
@@ -38,7 +39,11 @@ class RackFloor:
     metres = lengths
 
     def paths(self, tours: Ragged) -> Paths:
-        return draw_paths(self.metric, tours)
+        paths = draw_paths(self.metric, tours)
+        return with_zones(self.metric, paths) if self._layout.narrow_aisles else paths
+
+    def zone_name(self, zone: int) -> str:
+        return zone_name(len(self._layout.blocks), zone)
 
     def drawing_s(self, metres: float) -> float:
         return 0.0

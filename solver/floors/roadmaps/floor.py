@@ -37,6 +37,7 @@ class RoadmapFloor:
         has_one_order = len(np.unique(self._component)) == len(stop_nodes)
         self.metric, trees = find_quickest_ways(links, terminals, has_one_order=has_one_order)
         self._finder = PathFinder(network, links, self.metric, trees, fleet.drives_back)
+        self._zones = network.zones
         self._mean_arc_m = float(arcs["metres"].sum()) / max(1, len(arcs))
         self._ends_at_depot = fleet.drives_back or bool((drop_offs == network.depot).all())
 
@@ -77,6 +78,10 @@ class RoadmapFloor:
 
     def paths(self, tours: Ragged) -> Paths:
         return self._finder.paths(tours)
+
+    def zone_name(self, zone: int) -> str:
+        assert self._zones, "only a floor with zones gives their numbers"
+        return self._zones.name(zone)
 
     def drawing_s(self, metres: float) -> float:
         return SECONDS_PER_ARC * metres / self._mean_arc_m if self._mean_arc_m else 0.0

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from solver.core.arrays import NONE, Floats, Ints
-from solver.floors.roadmaps.network import Network, network_of
+from solver.floors.roadmaps.network import Network, network_of, with_zones
 from solver.model.roadmap import NodeLocation, PointLocation, Roadmap
 
 # Points closer than this, in metres, are one.
@@ -21,6 +21,8 @@ def network_with(roadmap: Roadmap, locations: Sequence[object]) -> tuple[Network
     if points:
         network, nodes = _insert(network, *_nearest_places(network, roadmap, points))
         node_of = dict(zip(points, nodes.tolist(), strict=True))
+    if roadmap.zones:
+        network = with_zones(network, roadmap.zones)
     number = roadmap.node_numbers
     return network, np.array(
         [number[at.node] if isinstance(at, NodeLocation) else node_of[at] for at in locations], int

@@ -1,12 +1,13 @@
 """The way that an AGV drives for a tour, node by node."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.core.arrays import NONE, Floats, Ints, Ragged, row_count, row_of_items, sizes
 from solver.core.jit import hot, inline
-from solver.floors.interface import Paths
+from solver.floors.interface import Paths, Zoning
 from solver.floors.roadmaps.links import Links
 from solver.floors.roadmaps.network import Network
 from solver.floors.roadmaps.quickest_ways import Trees
@@ -46,6 +47,8 @@ class PathFinder:
         # An arc's head is a corner, unless the next arc of the same leg goes straight on.
         way = (2 * arcs["line"] + arcs["reversed"])[driven]
         is_corner = np.diff(way, append=NONE) != 0
+        if zones := self._network.zones:
+            is_corner |= np.diff(arcs["zone"][driven], append=NONE) != 0
         is_corner[arcs_until[arcs_until > 0] - 1] = True
         corners = np.flatnonzero(is_corner)
         first_arcs = np.concatenate(([0], corners + 1))[:-1]
@@ -66,7 +69,9 @@ class PathFinder:
             length=length,
             corner_of=corners_until[np.arange(len(tours.items)) + 2 * tour_of_stop] + tour_of_stop,
             unload_at=corners_until[first_leg[1:] - 2] + np.arange(rows),
-            waypoints=waypoints_of(
+            zoning=zones and Zoning(from_the_depot(arcs["zone"][driven[corners]], NONE), zones.is_wide[node]),
+            waypoints=partial(
+                waypoints_of,
                 self._network,
                 arcs,
                 from_the_depot(driven[corners], NONE),

@@ -11,7 +11,7 @@ from solver.instance.instance import Instance
 from solver.instance.limits import LIMITS
 from solver.search.annealing.chain import FORBIDDEN, PARKED_MOVE, STATUS, Batches, Chain, Orders, Pool, Signatures
 from solver.search.annealing.metropolis import MOST_PARKED, anneal
-from solver.search.annealing.stop_counts import new_stop_counter
+from solver.search.annealing.shared_charges import new_shared_charges
 from solver.search.annealing.swap_candidates import ORDER_BITS, SCALARS, SIZE, SIZE_UNITS
 from solver.search.annealing.timeline import new_timeline
 from solver.search.annealing.totals import start_chain
@@ -65,7 +65,7 @@ class Annealer:
             capacity=instance.capacity,
             per_capacity=1 / instance.capacity,
             trip_charge=instance.trip_charge,
-            stops=new_stop_counter(instance, numbers),
+            shared=new_shared_charges(instance, numbers),
             best_batch=batch_of.copy(),
             stream=stream,
             evaluator=instance.router.new_evaluator(Members(first, following, numbers, keys), self._cache, start.tours),

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from solver.core.arrays import Floats, Ints, Keys, Vectors
 from solver.floors.interface import Evaluator
-from solver.search.annealing.stop_counts import StopCounter
+from solver.search.annealing.shared_charges import SharedCharges
 from solver.search.annealing.timeline import Timeline
 
 # An overflow price that no gain can pay.
@@ -80,7 +80,7 @@ class Chain(NamedTuple):
     capacity: Ints
     per_capacity: Floats
     trip_charge: int
-    stops: StopCounter
+    shared: SharedCharges
     best_batch: Ints  # by order
     stream: Keys
     evaluator: Evaluator

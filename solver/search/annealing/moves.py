@@ -10,7 +10,7 @@ from solver.core.jit import hot, inline, signed
 from solver.floors.interface import Change
 from solver.instance.loads import load_of, minus, plus, set_load
 from solver.search.annealing.chain import Chain
-from solver.search.annealing.stop_counts import stops_after
+from solver.search.annealing.shared_charges import charges_after
 from solver.search.annealing.timeline import describe, penalty_of, retime, stays_within
 from solver.search.annealing.totals import excess_of, keep_if_best, link, set_cost, unlink
 
@@ -121,10 +121,9 @@ def _change(chain: Chain, batch: int, leaving: int, joining: int) -> Change:
 @inline
 def _charges(chain: Chain, change: Change) -> int:
     """Return what the changed batch costs beside its route."""
-    if chain.stops.charge == 0:
+    if len(chain.shared.charge) == 0:
         return chain.trip_charge
-    stops = stops_after(chain.stops, chain.batches.first, chain.orders.following, change)
-    return chain.trip_charge + chain.stops.charge * stops
+    return chain.trip_charge + charges_after(chain.shared, chain.batches.first, chain.orders.following, change)
 
 
 @inline

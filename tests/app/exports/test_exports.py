@@ -142,6 +142,27 @@ def test_a_vda_order_passes_the_standards_schema(server, job, version):
         jsonschema.validate(order | {"edges": [order["edges"][0] | {"lenght": 1}]}, schema)
 
 
+@pytest.mark.parametrize(("version", "trigger"), [("2.1.0", "FLEET_CONTROL"), ("3.0.0", ["FLEET_CONTROL"])])
+def test_a_vda_order_marks_where_the_agv_waits(server, version, trigger):
+    narrow = {"layout": {"narrow_aisles": True}, "fleet": {"agvs": 2, "max_totes": 1}, "starts_at": STARTS_AT}
+    job_id = server.post(window_of([line(3, 5)], [line(3, 5)], **narrow))
+    (batch,) = (batch for batch in server.plan(job_id)["batches"] if batch["waits"])
+    path = f"/jobs/{job_id}/batches/{batch['id']}/vda5050"
+    order = server.http.get(path, params={"version": version}).json()
+    (action,) = order["nodes"][1]["actions"]
+    assert (action["actionType"], action["blockingType"]) == ("waitForTrigger", "HARD")
+    assert {entry["key"]: entry["value"] for entry in action["actionParameters"]} == {
+        "triggerType": trigger,
+        "zone": "3-1",
+        "plannedDuration": 14,
+        "plannedEnd": "2026-03-24T08:00:21.000Z",
+    }
+    assert "waitForTrigger" not in server.http.get(path, params={"omit": "waits"}).text
+    assert ",26.5,29.5," in server.http.get(f"/jobs/{job_id}/picks.csv").text
+    if folder := os.environ.get("PICKWAVE_TEST_VDA5050_SCHEMAS"):
+        jsonschema.validate(order, closed(json.loads(Path(folder, f"order-{version}.schema.json").read_text("utf-8"))))
+
+
 @pytest.mark.parametrize(
     ("path", "status"),
     [("99/route.svg", 404), ("x/route.svg", 422), ("1/vda5050?version=1", 422), ("1/vda5050?serial_number=a/b", 422)],

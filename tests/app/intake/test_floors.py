@@ -47,7 +47,7 @@ def warnings_of(window):
         (lambda r: r["edges"][1].update(length_m=-1), "/edges/1/length_m", '(edge from "a" to "b") must be at least 0'),
         (lambda r: r["edges"][1].update(max_speed_m_s=0), "/edges/1/max_speed_m_s", "above 0"),
         (lambda r: [edge.update(id="e") for edge in r["edges"][:2]], "/edges/1/id", "like that of edges[0]"),
-        (lambda r: r["edges"][0].update(zone="z"), "/edges/0/zone", "does not keep AGVs apart"),
+        (lambda r: r["edges"][0].update(zone=" "), "/edges/0/zone", "must not be empty"),
         (lambda r: r.pop("depot"), "/depot", "is missing"),
         (lambda r: r.update(depot="gate"), "/depot", '"gate", which is not in'),
         (lambda r: r.update(drop_offs=["b", "z"]), "/drop_offs/1", '"z", which is not in'),

@@ -11,6 +11,7 @@ import solver
 from testkit.checker import check_plan, quantity
 from testkit.offline import planned
 from testkit.replan_checker import check_replan
+from tests.support.floors import with_zones
 from tests.support.windows import assert_keeps_to_its_model, windows, with_shift, with_stock
 
 EVENTS = ["add", "cancel", "stockout", "abort", "agvs", "options", "progress", "hold", "drop"]
@@ -24,6 +25,7 @@ class Shift(RuleBasedStateMachine):
         self.rng, self.at_s = random.Random(seed), 0
         window = with_shift(window, self.rng)
         window = with_stock(window, self.rng) if seed % 3 == 0 else window
+        window = with_zones(window, self.rng) if seed % 5 < 2 else window
         window["options"]["max_iterations"] = 3
         self.stored, self.models = planned(window), [order for order in window["orders"] if order["lines"]]
         self.ordered = {order["id"]: list(map(quantity, order["lines"])) for order in window["orders"]}

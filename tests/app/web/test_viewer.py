@@ -37,6 +37,22 @@ def test_the_example_runs_with_one_click_and_can_be_explored_by_keyboard(browser
         expect(page.locator(".toolbar")).to_be_hidden()
 
 
+def test_an_agv_that_waits_is_marked_on_the_floor_and_on_the_timeline(browser, server):
+    fleet = {"agvs": 2, "max_totes": 1}
+    job_id = server.post(window_of([line(3, 5)], [line(3, 5)], layout={"narrow_aisles": True}, fleet=fleet))
+    (index,) = (n for n, batch in enumerate(server.plan(job_id)["batches"]) if batch["waits"])
+    with visit(browser, server, f"/#/jobs/{job_id}") as page:
+        expect(page.locator(".lanes line.wait")).to_have_count(1)
+        page.get_by_label("Batch", exact=True).select_option(str(index))
+        expect(page.locator(".wait-mark")).to_contain_text("Waits here for 14 s")
+        mouth = page.locator(".wait-mark").get_attribute("transform")
+        for seconds, waits in ((5, False), (8, True), (20, True), (23, False)):
+            page.get_by_label("Time", exact=True).fill(str(seconds))
+            expect(page.locator(".agv:not(.parked)")).to_have_count(2)
+            expect(page.locator(".agv.waiting")).to_have_count(int(waits))
+            assert (page.locator(".agv.chosen").get_attribute("transform") == mouth) == waits
+
+
 SLOW_RING = roadmap_of(
     {"dock": (0, 0), "a": (10, 0), "b": (10, 10), "up": (0, 10)},
     *("dock>a", ("a>b", {"max_speed_m_s": 0.5}), ("b>up", {"length_m": 40}), "up>dock"),

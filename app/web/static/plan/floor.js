@@ -2,8 +2,9 @@
 
 import { request } from "../api.js";
 import { el, shape } from "../dom.js";
+import { number } from "../format.js";
 import { readPicture } from "../picture.js";
-import { fleetSpeed, lastStarted, positionIn } from "./motion.js";
+import { fleetSpeed, isWaiting, lastStarted, positionIn, shifted } from "./motion.js";
 
 export function floorView(job, plan, rows, signal, report) {
   const speed = fleetSpeed(plan);
@@ -40,10 +41,16 @@ export function floorView(job, plan, rows, signal, report) {
     frame = { ...picture, markerScale: Math.max(1, svg.viewBox.baseVal.width / 1000, svg.viewBox.baseVal.height / 700) };
     for (const [agv, marker] of markers) marker.classList.toggle("chosen", agv === batch.agv);
     layer.append(markers.get(batch.agv));
-    svg.append(layer);
+    svg.append(...(batch.waits ?? []).map((wait) => waitMark(wait, batch)), layer);
     canvas.replaceChildren(svg);
     canvas.style.setProperty("--full-width", `${svg.getAttribute("width")}px`);
     setTime(time);
+  }
+
+  function waitMark({ path_index: index, start_s: start, end_s: end }, { path }) {
+    const place = frame.pixel(shifted(path[index], frame.shifts));
+    return shape("g", { class: "wait-mark", transform: `translate(${place.join(" ")}) scale(${frame.markerScale})` },
+      shape("title", {}, `Waits here for ${number(end - start, 1)} s`), shape("path", { d: "M0 -9 9 0 0 9 -9 0Z" }));
   }
 
   function setTime(seconds) {
@@ -53,11 +60,13 @@ export function floorView(job, plan, rows, signal, report) {
       const point = batch && seconds < batch.end_s && positionIn(batch, seconds, speed, frame.shifts);
       const marker = markers.get(agv);
       marker.classList.toggle("parked", !point);
+      marker.classList.toggle("waiting", Boolean(point) && isWaiting(batch, seconds));
       if (point) marker.setAttribute("transform", `translate(${frame.pixel(point).join(" ")}) scale(${frame.markerScale})`);
     }
   }
 
   const legend = el("p", { class: "faint legend" },
-    el("span", { class: "key chosen" }), "This batch's AGV", el("span", { class: "key" }), "Other AGVs, at the slider's time", el("span", { class: "stop" }, 1), "A stop");
+    el("span", { class: "key chosen" }), "This batch's AGV", el("span", { class: "key" }), "Other AGVs, at the slider's time", el("span", { class: "stop" }, 1), "A stop",
+    plan.summary.waiting_time_s > 0 && [el("span", { class: "key wait" }), "A wait; a waiting AGV has this rim"]);
   return { element: el("section", { class: "card floor" }, canvas, zoom, legend), show, setTime };
 }

@@ -29,9 +29,11 @@ export function lastStarted(entries, seconds) {
   return entries[low - 1];
 }
 
+export const isWaiting = ({ waits = [] }, seconds) => seconds < lastStarted(waits, seconds)?.end_s;
+
 /** Return x and y as they are drawn, or null while the AGV stands at the depot. `shifts` moves each map to the right. */
 export function positionIn(batch, seconds, speed, shifts) {
-  const { path, picks, unload_index: unloadAt = path.length - 1, unloaded_s: unloaded = batch.end_s } = batch;
+  const { path, picks, waits = [], unload_index: unloadAt = path.length - 1, unloaded_s: unloaded = batch.end_s } = batch;
   const drawn = (point) => shifted(point, shifts);
   const last = lastStarted(picks, seconds);
 
@@ -47,10 +49,16 @@ export function positionIn(batch, seconds, speed, shifts) {
       left -= takes;
     }
     const [there, depot] = [drawn(path[to]), drawn(path[0])];
-    return there.x === depot.x && there.y === depot.y ? null : there;
+    return there.x === depot.x && there.y === depot.y && !isWaiting(batch, seconds) ? null : there;
   }
 
-  if (!last) return drive(picks[0].path_index, 0, picks[0].start_s - seconds);
+  // Up to its first pick or wait, the AGV is found backwards from there, since the plan does not say when set-up ends.
+  const first = waits[0]?.path_index < picks[0].path_index ? waits[0] : picks[0];
+  if (seconds < first.start_s) return drive(first.path_index, 0, first.start_s - seconds);
+  const wait = lastStarted(waits, seconds);
+  if (wait && wait.start_s >= (seconds > unloaded ? unloaded : (last?.end_s ?? 0)) - 0.01) {
+    return drive(wait.path_index, wait.path_index < unloadAt ? unloadAt : path.length - 1, Math.max(0, seconds - wait.end_s));
+  }
   if (seconds > unloaded) return drive(unloadAt, path.length - 1, seconds - unloaded);
   return drive(last.path_index, unloadAt, Math.max(0, seconds - last.end_s));
 }

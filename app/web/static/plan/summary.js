@@ -34,7 +34,7 @@ export function figures(plan) {
   const trouble = summary.late_orders + unassigned.length > 0;
   return el("dl", { class: "figures" },
     figure("Distance", metres(summary.distance_m), `in ${count(summary.batches, "batch", "batches")}${summary.optimal ? ", proven optimal" : ""}`),
-    figure("Last batch ends", timeOfDay(last.end_at, false), `${duration(summary.makespan_s)} after the start`),
+    figure("Last batch ends", timeOfDay(last.end_at, false), `${duration(summary.makespan_s)} after the start${summary.waiting_time_s ? `; AGVs wait ${duration(summary.waiting_time_s)} in all` : ""}`),
     figure("Orders planned", number(summary.orders),
       trouble ? `${number(summary.late_orders)} late, ${number(unassigned.length)} unassigned` : "none late or unassigned"));
 }

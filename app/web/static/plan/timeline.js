@@ -22,6 +22,7 @@ export function timelineView(plan, rows, lateness, choose, step) {
     const group = shape("g", { class: `bar${late.length ? " is-late" : ""}${seconds / end < 0.004 ? " thin" : ""}`, onclick: () => choose(batch) },
       shape("title", {}, `Batch ${batch.id}: ${count(batch.order_ids.length, "order")}`, late.length > 0 && `. Late: ${late.join(", ")}`),
       shape("rect", { ...box, rx: 3 }),
+      (batch.waits ?? []).map((wait) => shape("line", { class: "wait", x1: share(wait.start_s), x2: share(wait.end_s), y1: box.y + 3, y2: box.y + 3 })),
       batch.reported && shape("line", { class: "planned", x1: share(batch.reported.planned_start_s), x2: share(Math.min(end, batch.reported.planned_end_s)), y1: box.y + ROW - 6, y2: box.y + ROW - 6 }),
       (seconds / end) * Math.min(innerWidth, 1200) > 42 && shape("text", { x: share(batch.start_s + seconds / 2), y: box.y + 15 }, batch.id),
       late.length > 0 && shape("text", { class: "flag", x: share(batch.start_s + seconds / 2), y: box.y + 1 }, "▼"));
@@ -53,6 +54,7 @@ export function timelineView(plan, rows, lateness, choose, step) {
     el("div", { class: "scale" }, shape("svg", { height: 18, "aria-hidden": "true" },
       ticks.map((seconds) => shape("text", { x: share(seconds), y: 13 }, clock(seconds, tickStep < 60))))),
     plan.batches.some((batch) => batch.reported) && el("p", { class: "faint legend" }, el("span", { class: "key planned" }), "A reported batch has a line below it, where it was planned."),
+    plan.summary.waiting_time_s > 0 && el("p", { class: "faint legend" }, el("span", { class: "key wait" }), "A wait for another AGV is marked along the top of its batch."),
     lateness.size > 0 && el("p", { class: "faint legend" }, el("span", { class: "late" }, "▼"), " A striped batch holds a late order."));
 
   let selected;
