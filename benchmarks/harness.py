@@ -75,7 +75,7 @@ def measure(
     checked = check_window(json.loads(json.dumps(window | {"options": options})), Faults(Settings()))
     clock, threads = Clock(checked), cores or solver.available_cores()
     with without_garbage_collection():
-        warm_up_for(problem := to_problem(checked, clock))
+        warm_up_for(problem := to_problem(checked, clock), to_options(checked))
         found = run_pipeline(problem, to_options(checked), cores=lambda: threads, parameters=parameters)
         plan = to_document(found, checked, clock)
         peak = peak_mib()

@@ -41,7 +41,8 @@ def solve(
     def threads() -> int:
         return max(1, cores()) if callable(cores) else fixed
 
-    warm_up_for(problem)
+    options = options or Options()
+    warm_up_for(problem, options)
     if problem.stock or problem.fleet.tote_volume or problem.fleet.tote_weight:
-        return StockPipeline(options or Options(), stop, on_progress, threads).run(problem)
-    return run_pipeline(problem, options or Options(), stop=stop, on_progress=on_progress, cores=threads)
+        return StockPipeline(options, stop, on_progress, threads).run(problem)
+    return run_pipeline(problem, options, stop=stop, on_progress=on_progress, cores=threads)

@@ -1,80 +1,62 @@
-"""Compile the kernels ahead of any clock, by solving tiny problems that reach every one of them."""
+"""Compile the kernels that a problem needs, or load them from their cache, ahead of any clock."""
 
-from dataclasses import replace
-from functools import cache
+from collections.abc import Iterable
+from threading import Lock
 
-from solver.core.budget import never
-from solver.floors.factory import is_routed_as_racks
-from solver.model.layout import Layout, Location
+from solver import samples
+from solver.core.side_by_side import run_all
+from solver.floors.factory import FloorKind, kind_of
+from solver.model.layout import Layout
 from solver.model.options import Options
-from solver.model.problem import Fleet, Line, Order, Problem, Stock
+from solver.model.problem import Problem
 from solver.model.roadmap import Roadmap
-from solver.pipeline import run_pipeline
-from solver.search import on_time
-from solver.stock_pipeline import StockPipeline
+from solver.search import exact_partition, on_time
 
-_RACKS, _ONE_WAY = Layout(blocks=(5,)), Layout(blocks=(5,), aisle_directions=("up", *("both",) * 9))
+# These run whole searches, so they come once the annealer is there.
+_LAST = ("rest", "timelines", "tight_times")
+_FOR_ANY_WINDOW = ("search", "stages", "routes", "schedules", "lists", "rest", "timelines")
+_done, _one_thread = set[str](), Lock()
 
 
 def warm_up(layout: Layout | Roadmap | None = None) -> None:
     """Compile the kernels, or load them from their cache. `solve` does this before it starts its clock.
 
-    Roadmaps have kernels of their own, as do racks with one-way or closed aisles or with drop-offs. Those come only
-    when such a `layout` is given.
+    Those for two-way racks of up to four blocks always come. Other floors have their own, which come only when such a
+    `layout` is given.
     """
-    _warm_up_racks()
-    if layout is not None and not is_routed_as_racks(layout):
-        _warm_up_roadmaps()
+    for kind in dict.fromkeys(("racks", kind_of(layout or Layout()))):
+        _run(_FOR_ANY_WINDOW, kind)
 
 
-def warm_up_for(problem: Problem) -> None:
-    """As `warm_up`, with the few seconds' worth of kernels that only some problems need."""
-    warm_up(problem.layout)
-    if len(problem.orders) <= on_time.MOST_ORDERS and any(order.due_s is not None for order in problem.orders):
-        _warm_up_tight_times()
-    sample = _RACKS if is_routed_as_racks(problem.layout) else _ONE_WAY
-    if problem.stock:
-        _warm_up_stock(sample)
-    if problem.has_zones:
-        _warm_up_traffic(sample)
+def warm_up_for(problem: Problem, options: Options) -> None:
+    """As `warm_up`, with just what this solve can reach."""
+    orders, fleet = problem.orders, problem.fleet
+    is_default, is_due = options.algorithm == "cwdp-bsa-plus", any(order.due_s is not None for order in orders)
+    has_times = is_due or options.objective == "makespan" or problem.previous is not None or bool(problem.stock)
+    has_times |= bool(fleet.breaks or fleet.available_s) or any(o.release_s or o.priority > 1 for o in orders)
+    # Orders may yet be split, and a floor may not allow the exact search, so a small window is no sure thing.
+    is_solved_exactly = len(orders) <= exact_partition.MOST_ORDERS and kind_of(problem.layout) == "racks"
+    is_searched = is_default and (
+        has_times or problem.has_zones or options.oversize == "split" or not is_solved_exactly
+    )
+    needs = {
+        "search": is_searched,
+        "stages": True,
+        "routes": is_default or has_times or any(order.current_batch for order in orders),
+        "schedules": has_times,
+        "lists": is_default and has_times,
+        "stock": bool(problem.stock),
+        "traffic": problem.has_zones,
+        "rest": is_searched,
+        "timelines": is_searched and has_times,
+        "tight_times": is_searched and is_due and len(orders) <= on_time.MOST_ORDERS,
+    }
+    _run([work for work, is_needed in needs.items() if is_needed], kind_of(problem.layout))
 
 
-@cache
-def _warm_up_traffic(layout: Layout) -> None:
-    orders = [Order(str(n), [Line(Location(1, 1, 1))]) for n in range(2)]
-    problem = Problem(orders, Fleet(agvs=2, max_totes=1), replace(layout, narrow_aisles=True))
-    run_pipeline(problem, Options(max_iterations=1))
-
-
-@cache
-def _warm_up_tight_times() -> None:
-    _solve(_RACKS, 9, 1)
-
-
-@cache
-def _warm_up_stock(layout: Layout) -> None:
-    stock = [Stock("item", Location(1, aisle, 1)) for aisle in (1, 2)]
-    problem = Problem([Order("1", [Line(None, sku="item")])], Fleet(max_totes=1), layout, stock=stock)
-    StockPipeline(Options(max_iterations=1), never, lambda progress: None, lambda: 1).run(problem)
-
-
-@cache
-def _warm_up_racks() -> None:
-    _solve_samples(_RACKS)
-    _solve(Layout(blocks=(5,) * 5), 20, None)
-
-
-@cache
-def _warm_up_roadmaps() -> None:
-    _solve_samples(_ONE_WAY)
-
-
-def _solve_samples(layout: Layout) -> None:
-    for count in (6, 20):
-        for due_s in (None, 1):
-            _solve(layout, count, due_s)
-
-
-def _solve(layout: Layout, count: int, due_s: float | None) -> None:
-    orders = [Order(str(n), [Line(Location(1, 1 + n % 7, 1 + n % 5))], due_s=due_s) for n in range(count)]
-    run_pipeline(Problem(orders, Fleet(max_totes=4), layout), Options(max_iterations=1))
+def _run(works: Iterable[str], kind: FloorKind) -> None:
+    with _one_thread:
+        names = [f"{work}-{kind}" for work in works if f"{work}-{kind}" not in _done]
+        first = [name for name in names if not name.startswith(_LAST)]
+        run_all(first, [name for name in names if name not in first], samples.run_group, samples.__name__)
+        _done.update(names)

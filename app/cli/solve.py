@@ -49,21 +49,20 @@ def _export(plan: Document, window: Window, picks: Path | None, routes: Path | N
 def _plan_with_progress_bar(window: Window) -> Document:
     """Ctrl-C ends the search, and keeps its best plan."""
     import solver  # after the check, so that a faulty file is refused at once
-    from app.planning.plan import plan_window, warm_up_for, without_garbage_collection
+    from app.planning.plan import plan_window, without_garbage_collection
 
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
     console, interrupted = Console(stderr=True), Event()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Loading the solver (the first run compiles it, in a minute or two)", total=None)
-        warm_up_for(window)
+        task, usual = bar.add_task("Loading the solver", total=None), signal.getsignal(signal.SIGINT)
 
         def show(progress: solver.Progress) -> None:
+            signal.signal(signal.SIGINT, lambda *_: interrupted.set())  # Until now, there was no plan to keep.
             text = f"{progress.stage:<11} {progress.distance_m:>12,.1f} m"
             bar.update(task, description=text, completed=progress.fraction, total=1)
 
-        previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
         try:
             with without_garbage_collection():
                 return plan_window(window, interrupted.is_set, show)
         finally:
-            signal.signal(signal.SIGINT, previous)
+            signal.signal(signal.SIGINT, usual)

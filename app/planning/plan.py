@@ -11,7 +11,7 @@ import solver
 from app.floors.places import fields_of, place_at
 from app.floors.racks import RackFloor
 from app.planning.clock import Clock
-from app.planning.floor import PathWriter, to_floor
+from app.planning.floor import PathWriter
 from app.planning.problem import known_stock, set_aside, to_options, to_problem
 from app.schemas.plan import Document
 from app.schemas.window import Window
@@ -25,11 +25,6 @@ def without_garbage_collection() -> Iterator[None]:
         yield
     finally:
         gc.enable()
-
-
-def warm_up_for(window: Window) -> None:
-    """Compile, or load, the kernels that the window's floor needs."""
-    solver.warm_up(to_floor(window))
 
 
 def plan_window(

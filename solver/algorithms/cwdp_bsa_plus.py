@@ -35,6 +35,7 @@ def on_a_free_floor(context: SolveContext) -> Solution:
     if not starts:
         return min(fallbacks, key=context.cost_m)
     budget = _leaving_time_for_routes(context, measuring_s=(perf_counter() - began) / len(starts))
+    context.instance.router.learn_from(starts[0].batches, budget.share(context.parameters.stages.learning_share))
     refined = (refine_with_times if context.is_timed else refine)(context, starts, budget)
     solution = on_shortest_routes(context, refined, context.budget)
     if solution.routing != "exact" and not context.is_timed:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Floats, Ints, Keys, Ragged
-from solver.core.jit import hot, inline, kernel, signed
+from solver.core.jit import hot_part, inline, kernel, kernel_part, signed
 from solver.core.rng import below, new_stream
 from solver.floors.interface import DEPOT, Metric
 from solver.instance.limits import LIMITS
@@ -59,7 +59,7 @@ def _point(visit: int) -> int:
     return visit & 0xFFFFFFFF
 
 
-@kernel
+@kernel_part
 def _unpack(metric: Metric, orders: Orders, tours: Ragged) -> Routes:
     rows = len(tours.start) + 1
     visits = np.empty((rows, 2 * MOST_VISITS), np.int64)
@@ -75,7 +75,7 @@ def _unpack(metric: Metric, orders: Orders, tours: Ragged) -> Routes:
     return routes
 
 
-@hot
+@hot_part
 def _holds(routes: Routes, route: int, order: int) -> bool:
     found = False
     for place in range(routes.size[route]):
@@ -97,7 +97,7 @@ def _cheapest_place(metric: Metric, routes: Routes, route: int, point: int) -> t
     return cheapest, best
 
 
-@hot
+@hot_part
 def _draft(metric: Metric, orders: Orders, routes: Routes, route: int, leaving: int, joining: int, draft: int) -> None:
     """Write to row `draft` the route without one order and with another. Either may be -1, for none."""
     visits, count = routes.visits[draft], 0
@@ -118,7 +118,7 @@ def _draft(metric: Metric, orders: Orders, routes: Routes, route: int, leaving: 
     routes.cost[draft] = length + metric.distance(previous, DEPOT) + orders.trip_charge_m * (previous != DEPOT)
 
 
-@hot
+@hot_part
 def _offer(
     metric: Metric, orders: Orders, routes: Routes, home: int, order: int, detours: Floats, stream: Keys
 ) -> None:
@@ -140,7 +140,7 @@ def _offer(
                 return
 
 
-@hot
+@hot_part
 def _exchange(metric: Metric, orders: Orders, routes: Routes, home: int, order: int, host: int, partner: int) -> bool:
     """Move the order to the host, and its partner (or -1) the other way, if that fits and gains."""
     moved = load_of(orders.loads, order)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Flags, Floats, Ints
-from solver.core.jit import hot, kernel, signed
+from solver.core.jit import hot_part, kernel, kernel_part, signed
 from solver.instance.limits import LIMITS
 from solver.instance.loads import fits, load_of, plus, set_load
 
@@ -40,12 +40,12 @@ def knapsack(values: Floats, loads: Ints, capacity: Ints, most_states: int) -> F
     return taken
 
 
-@kernel
+@kernel_part
 def _room_for(states: int) -> States:
     return States(np.zeros((states, LIMITS), np.int64), np.zeros(states), np.zeros(states, np.int64))
 
 
-@hot
+@hot_part
 def _next_stage(before: States, count: int, value: float, item_load: Ints, capacity: Ints, after: States) -> int:
     """Merge the states without the item and those with it, and drop any that an earlier one beats."""
     item, without, with_item, merged, richest = load_of(item_load, 0), 0, 0, 0, 0

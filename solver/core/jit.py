@@ -9,6 +9,7 @@ import numpy as np
 from numba.extending import overload_method
 
 from solver.core.kernel_cache import cache_for
+from solver.core.linked_only import LINKED_ONLY
 
 Class = TypeVar("Class", bound=type)
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,7 +20,7 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 
 _COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INLINED = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+_INLINED = {"_nrt": False, "forceinline": True} | LINKED_ONLY
 
 
 def kernel(function: Function) -> Function:
@@ -32,9 +33,19 @@ def hot(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def kernel_part(function: Function) -> Function:
+    """As `kernel`, for a function that only compiled code calls. That is far quicker to compile."""
+    return numba.njit(**_COMMON, **LINKED_ONLY, _nrt=True)(function)
+
+
+def hot_part(function: Function) -> Function:
+    """The same for `hot`."""
+    return numba.njit(**_COMMON, **LINKED_ONLY, _nrt=False)(function)
+
+
 def inline(function: Function) -> Function:
-    """As `hot`, and always inlined: a call would copy every field of its named tuples. Not for Python callers."""
-    return _compile(function, **_INLINED)
+    """As `hot_part`, and always inlined: a call would copy every field of its named tuples."""
+    return numba.njit(**_COMMON, **_INLINED)(function)
 
 
 def interface(protocol: Class) -> Class:

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from filelock import FileLock
 from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
 
@@ -32,13 +33,14 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):
+        # Two processes that add to one index at once could file their kernels under the same name.
+        with suppress(Exception), FileLock(Path(self.cache_path, "index.lock"), timeout=30):
             super().save_overload(signature, compiled)
 
 
 def cache_for(function: Callable[..., Any]) -> FunctionCache | None:
     """Return None where there is no writable folder: the kernel is then compiled anew in each process."""
-    if (root := _cache_root()) is None:
+    if (root := cache_root()) is None:
         return None
     folder = str(root / _digest(Path(function.__code__.co_filename)))
     shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
@@ -63,7 +65,7 @@ def sources_seen_by(source: Path) -> set[Path]:
 
 
 @cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("pickwave"))
     try:
         root.mkdir(parents=True, exist_ok=True)

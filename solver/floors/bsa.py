@@ -7,7 +7,7 @@ An individual is a key for each stop, and its tour visits the stops by rising ke
 import numpy as np
 
 from solver.core.arrays import Floats, Ints, Keys, Ragged
-from solver.core.jit import hot, kernel
+from solver.core.jit import hot_part, kernel, kernel_part
 from solver.core.rng import below, new_stream, normal, shuffle, uniform
 from solver.floors.interface import DEPOT, Metric
 from solver.floors.tours import distance_matrix
@@ -33,7 +33,7 @@ def bsa_tours(metric: Metric, tours: Ragged, generations: int, seed: int) -> Non
                 tour[index] = points[order[index]]
 
 
-@kernel
+@kernel_part
 def _search(matrix: Floats, generations: int, stream: Keys) -> Ints:
     """Return the best order of the matrix's points; its last point is the depot."""
     stops = len(matrix) - 1
@@ -66,7 +66,7 @@ def _search(matrix: Floats, generations: int, stream: Keys) -> Ints:
     return order
 
 
-@hot
+@hot_part
 def _shortest(lengths: Floats) -> int:
     best = 0
     for individual in range(len(lengths)):
@@ -74,7 +74,7 @@ def _shortest(lengths: Floats) -> int:
     return best
 
 
-@kernel
+@kernel_part
 def _random_keys(stops: int, stream: Keys) -> Floats:
     keys = np.empty((POPULATION, stops))
     for individual in range(POPULATION):
@@ -83,7 +83,7 @@ def _random_keys(stops: int, stream: Keys) -> Floats:
     return keys
 
 
-@kernel
+@kernel_part
 def _first_population(matrix: Floats, stream: Keys) -> Floats:
     """Start from the given tour, from nearest-neighbour tours for half of the rest, and from random keys."""
     stops = len(matrix) - 1
@@ -99,13 +99,13 @@ def _first_population(matrix: Floats, stream: Keys) -> Floats:
     return population
 
 
-@hot
+@hot_part
 def _set_keys(order: Ints, keys: Floats) -> None:
     for place in range(len(order)):
         keys[order[place]] = (place + 0.5) / len(order)
 
 
-@hot
+@hot_part
 def _breed(parent: Floats, ancestor: Floats, factor: float, crossed: Ints, stream: Keys, trial: Floats) -> None:
     """Mutation and crossover: the crossed genes move along the difference to the historical individual."""
     for gene in range(len(parent)):
@@ -115,7 +115,7 @@ def _breed(parent: Floats, ancestor: Floats, factor: float, crossed: Ints, strea
         trial[gene] = key if 0 <= key <= 1 else uniform(stream)
 
 
-@hot
+@hot_part
 def _survives(length: float, lengths: Floats, parent: int) -> bool:
     """Selection II, on two factors: a trial must be no longer than its parent, and no twin of another."""
     if length > lengths[parent]:
@@ -126,7 +126,7 @@ def _survives(length: float, lengths: Floats, parent: int) -> bool:
     return twins == 0
 
 
-@hot
+@hot_part
 def _decode(matrix: Floats, keys: Floats, order: Ints) -> float:
     """Sort the stops by key into `order`, and return the tour's length."""
     stops = len(keys)

@@ -1,29 +1,35 @@
 """The one place that chooses the kind of floor."""
 
 from collections.abc import Sequence
-from typing import cast
+from typing import Literal, cast
 
 from solver.core.arrays import Ints
 from solver.floors.interface import Floor
 from solver.floors.racks.floor import RackFloor
+from solver.floors.racks.router import MOST_EXACT_BLOCKS
 from solver.model.layout import Layout, Location
 from solver.model.problem import AnyLocation, Problem
 from solver.model.roadmap import Roadmap
 
+# Each has kernels of its own.
+FloorKind = Literal["racks", "tall", "network"]
 
-def is_routed_as_racks(layout: Layout | Roadmap) -> bool:
-    """The racks' own router needs every way to be open in both directions, and trips that unload at the depot."""
+
+def kind_of(layout: Layout | Roadmap) -> FloorKind:
+    """The racks' own routers need every way to be open in both directions, and trips that unload at the depot."""
     if isinstance(layout, Roadmap):
-        return False
+        return "network"
     is_open = not layout.closed and {*layout.aisle_directions, *layout.cross_aisle_directions} <= {"both"}
     stations = {(layout.position_of(s), s.cross_aisle, frozenset(s.aisles)) for s in (layout.depot, *layout.drop_offs)}
-    return is_open and len(stations) == 1
+    if not (is_open and len(stations) == 1):
+        return "network"
+    return "racks" if len(layout.blocks) <= MOST_EXACT_BLOCKS else "tall"
 
 
 def build_floor(problem: Problem, locations: Sequence[AnyLocation]) -> tuple[Floor, Ints]:
     """Return the problem's floor, and the stop of each location on it: NONE where no trip can pass."""
     layout, slots = problem.layout, cast(Sequence[Location], locations)
-    if isinstance(layout, Layout) and is_routed_as_racks(layout):
+    if isinstance(layout, Layout) and kind_of(layout) != "network":
         racks = RackFloor(layout)
         return racks, racks.stops_at(slots)
 

@@ -141,6 +141,9 @@ class Router(Protocol):
     def polish(self, tours: Ragged, budget: Budget, seed: int) -> bool:
         """Shorten the tours in place, and tell whether that has made all of them the shortest."""
 
+    def learn_from(self, batches: Ragged, budget: Budget) -> None:
+        """Make later evaluators quicker for batches like these. They may then overstate a rare length."""
+
     def new_cache(self, entries: int) -> Any:
         """Return room for a power of two of routes, which may pass from one evaluator to the next."""
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.core.arrays import Floats, Ints, Ragged, distinct, row_count, row_of_items, sizes, take
-from solver.core.jit import hot, kernel
+from solver.core.jit import hot_part, kernel
 from solver.floors.interface import DEPOT, Metric
 
 
@@ -13,7 +13,7 @@ def stops_of(order_stops: Ragged, batches: Ragged) -> Ragged:
     return distinct(batch_of_stop, take(order_stops, batches.items).items, row_count(batches))
 
 
-@hot
+@hot_part
 def tour_length(metric: Metric, tour: Ints) -> float:
     """Return the drive from the depot through the stops, in their order, and back."""
     length, previous = 0.0, DEPOT
@@ -41,7 +41,7 @@ def distance_matrix(metric: Metric, stops: Ints) -> Floats:
     return matrix
 
 
-@hot
+@hot_part
 def copy_items(source: Ints, target: Ints) -> None:
     """Numba's own slice assignment takes seconds to compile."""
     for index in range(len(source)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.core.arrays import Floats, Ints, from_sizes, row_count, take
 from solver.core.budget import Budget
-from solver.core.jit import hot, inline, kernel, signed
+from solver.core.jit import hot_part, inline, kernel, signed
 from solver.floors.tours import stops_of
 from solver.instance.order_times import OrderTimes
 from solver.instance.previous_plan import kept_rows
@@ -84,7 +84,7 @@ def _try_every_list(times: OrderTimes, subsets: Subsets, trail: Trail, for_makes
     return best_list
 
 
-@hot
+@hot_part
 def _send_out(times: OrderTimes, subsets: Subsets, trail: Trail, depth: int, batch: int, for_makespan: bool) -> None:
     for table in trail:
         for column in range(table.shape[1]):

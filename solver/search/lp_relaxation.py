@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.core.arrays import Flags, Floats, Ints, Ragged, row_count
 from solver.core.budget import Budget
+from solver.core.jit import hot, unsigned
 from solver.instance.batch_costs import CostedBatches, joined
 from solver.instance.instance import Instance
 
@@ -25,8 +26,18 @@ class Prices(NamedTuple):
     batch: float
 
     def reduced(self, columns: CostedBatches) -> Floats:
-        covered: Floats = np.add.reduceat(self.order[columns.batches.items], columns.batches.start[:-1])
-        return columns.costs - covered - self.batch
+        reduced = columns.costs.astype(np.float64) - self.batch
+        _subtract_prices(columns.batches, self.order, reduced)
+        return reduced
+
+
+@hot
+def _subtract_prices(batches: Ragged, prices: Floats, reduced: Floats) -> None:
+    for row in range(len(reduced)):
+        covered = 0.0
+        for item in range(batches.start[row], batches.start[row + 1]):
+            covered += prices[unsigned(batches.items[unsigned(item)])]
+        reduced[row] -= covered
 
 
 def within(batches: Ragged, orders: Flags) -> Flags:

@@ -58,6 +58,7 @@ class StageParameters:
     paper_share: float = 0.03  # the same for BSA and collaboration, whose gains the search would also find
     bsa_generations: int = 10  # more shortens tours that are then routed anew
     collaboration_rounds: int = 1  # more gains less than the search does in that time
+    learning_share: float = 0.15  # for sampling tours, at most: wasted if too many shapes are in use to leave any out
     polish_share: float = 0.1  # kept back for routes that are not exact: better tours, against better batches
     grace_s: float = 0.25  # the last steps may overrun a limit or a stop by this: without them, a plan is far longer
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.core.arrays import NONE, Floats, Ints, Keys
-from solver.core.jit import hot, inline, signed
+from solver.core.jit import hot, hot_part, inline, signed
 from solver.core.rng import below, uniform
 from solver.floors.interface import DEPOT, Metric
 from solver.instance.loads import fits, load_of, minus, plus, set_load
@@ -59,7 +59,7 @@ def anneal(metric: Metric, choice: Choice, steps: int, temperature: float, order
             _choose_again(metric, choice, allowance)
 
 
-@hot
+@hot_part
 def _exchange_orders(metric: Metric, choice: Choice, allowance: float) -> None:
     """Shift an order to another's batch if it fits there, and else swap the two."""
     order, partner = below(choice.stream, len(choice.batch_of)), below(choice.stream, len(choice.batch_of))
@@ -100,7 +100,7 @@ def _exchange_orders(metric: Metric, choice: Choice, allowance: float) -> None:
             choice.batch_of[partner] = source
 
 
-@hot
+@hot_part
 def _choose_again(metric: Metric, choice: Choice, allowance: float) -> None:
     """Take out a run of a tour's lines or some at random, perhaps with a rival for their bins, and put them back."""
     stream, line = choice.stream, below(choice.stream, len(choice.lines))
@@ -138,7 +138,7 @@ def _draw_on(choice: Choice, number: int, quantity: float) -> None:
     choice.quotas[entry["quota"]] = np.rint((choice.quotas[entry["quota"]] - quantity) * 1e9) / 1e9
 
 
-@hot
+@hot_part
 def _take_out(choice: Choice, batch: int, first_line: int, end_line: int) -> None:
     kept = 0
     for place in range(choice.size[batch]):
@@ -151,7 +151,7 @@ def _take_out(choice: Choice, batch: int, first_line: int, end_line: int) -> Non
     choice.size[batch] = kept
 
 
-@hot
+@hot_part
 def _put_in(metric: Metric, choice: Choice, batch: int, number: int, noise: float) -> float:
     """Cover the line from the bins that cost least for each unit. Return what that adds, or FAILED."""
     line, tour, added = choice.lines[number], choice.picks[batch], 0.0
@@ -220,7 +220,7 @@ def cost_of(metric: Metric, choice: Choice, batch: int) -> float:
     return cost + metric.distance(before, signed(DEPOT)) if choice.size[batch] else 0.0
 
 
-@hot
+@hot_part
 def _copy_tour(choice: Choice, source: int, target: int) -> None:
     choice.size[target], choice.cost[target] = choice.size[source], choice.cost[source]
     for place in range(choice.size[source]):
@@ -233,7 +233,7 @@ def _copy_tours(choice: Choice, one: int, other: int) -> None:
     _copy_tour(choice, other, len(choice.size) - 1)
 
 
-@hot
+@hot_part
 def _settle(metric: Metric, choice: Choice, one: int, other: int, most: float, is_whole: bool) -> bool:
     """Keep the changed tours if they are whole and cost at most that. Otherwise put the copies back."""
     if is_whole:

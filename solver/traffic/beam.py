@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.core.arrays import NONE, Floats, Ints, Ragged
-from solver.core.jit import hot, inline, signed
+from solver.core.jit import hot, hot_part, inline, signed
 from solver.instance.breaks import start_between_breaks
 from solver.traffic.bookings import Bookings, book_trip, start_afresh
 from solver.traffic.timing import Shift, start_and_wait
@@ -123,7 +123,7 @@ def advance(beam: Beam, work: Work, shift: Shift, steering: Steering, first: int
         beam.widths[step + 1] = count
 
 
-@hot
+@hot_part
 def _book_state(beam: Beam, work: Work, shift: Shift, layer: Layer, state: int) -> None:
     now = layer.states[state]["now"]
     start_afresh(beam.bookings, shift.occupied, now)
@@ -132,7 +132,7 @@ def _book_state(beam: Beam, work: Work, shift: Shift, layer: Layer, state: int) 
             book_trip(beam.bookings, work.trips, layer.last_choice[state, agv], layer.shifts[state, agv], now)
 
 
-@hot
+@hot_part
 def _branch(
     beam: Beam,
     work: Work,
@@ -245,7 +245,7 @@ def _make_room(children: States, count: int, score: float, key: int) -> int:
     return slot
 
 
-@hot
+@hot_part
 def _inherit(old: Layer, new: Layer, state: int, reach: int, joining: int) -> None:
     child = new.states[state]
     parent = child["parent"]
@@ -259,7 +259,7 @@ def _inherit(old: Layer, new: Layer, state: int, reach: int, joining: int) -> No
     new.ahead[state, reach - 1] = joining
 
 
-@hot
+@hot_part
 def _time_children(beam: Beam, work: Work, shift: Shift, old: Layer, new: Layer, parent: int, count: int) -> None:
     """Drive the new trips of the parent's surviving children again, and keep their times."""
     is_booked = False

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Floats, Ints
-from solver.core.jit import hot, inline
+from solver.core.jit import hot_part, inline
 from solver.model.plan import Stay
 from solver.traffic.trips import Trips
 
@@ -55,7 +55,7 @@ def new_bookings(room: Ints) -> Bookings:
     return Bookings(first, first.copy(), np.empty(room.sum()), np.empty(room.sum()))
 
 
-@hot
+@hot_part
 def start_afresh(bookings: Bookings, occupied: Occupied, now: float) -> None:
     for zone in range(len(bookings.first)):
         bookings.end[zone] = bookings.first[zone]

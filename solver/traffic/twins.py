@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Floats, Ints, Keys, Ragged
-from solver.core.jit import hot, inline, kernel, signed
+from solver.core.jit import hot_part, inline, kernel, signed
 from solver.core.rng import below, uniform
 from solver.floors.interface import DEPOT, Metric
 
@@ -50,7 +50,7 @@ def find_twins(metric: Metric, tours: Ragged, visits: Ragged, row: int, twins: T
     _walk(legs, np.empty(count, np.int64), np.empty(count, np.int64), tours.items, cuts, row, twins, stream)
 
 
-@hot
+@hot_part
 def _walk(
     legs: Floats, steps: Ints, trial: Ints, items: Ints, cuts: Ints, row: int, twins: Twins, stream: Keys
 ) -> None:
@@ -93,7 +93,7 @@ def _vary(steps: Ints, trial: Ints, stream: Keys) -> None:
         trial[place + index] = steps[first + size - 1 - index] ^ 1 if kind < 11 else steps[first + index]
 
 
-@hot
+@hot_part
 def _keep(twins: Twins, row: int, length: float, key: int, steps: Ints, items: Ints, cuts: Ints) -> float:
     """Put a new tour in the place of the longest. Return a length from which no other needs to be offered."""
     longest = 0

@@ -8,7 +8,8 @@ from solver.core.arrays import NONE, Ints, Keys
 from solver.core.jit import inline, signed
 from solver.core.simd import LANES
 from solver.floors.interface import Change, Members
-from solver.floors.racks.lanes import Lanes, add_order, measure
+from solver.floors.racks.lanes import Lanes
+from solver.floors.racks.pick_bitsets import mark_order
 
 # A cache entry is the top of a key above a length. A newer entry replaces an older one.
 LENGTH_BITS = np.uint64(30)
@@ -39,7 +40,7 @@ class RackEvaluator(NamedTuple):
         return 5
 
     def flush(self) -> None:
-        measure(self.lanes, self.lanes_used[0])
+        self.lanes.measurer.measure_lanes(self.lanes.words, self.lanes_used[0], self.lanes.lengths)
         for lane in range(self.lanes_used[0]):
             key = self.lane_key[lane]
             self.cache[_slot(self.cache, key)] = _top(key) | np.uint64(self.lanes.lengths[lane])
@@ -64,12 +65,12 @@ def _top(key: np.uint64) -> np.uint64:
 
 @inline
 def _enqueue(evaluator: RackEvaluator, change: Change) -> None:
-    members, lane = evaluator.members, evaluator.lanes_used[0]
+    members, lanes, lane = evaluator.members, evaluator.lanes, evaluator.lanes_used[0]
     evaluator.lanes_used[0], evaluator.lane_key[lane] = lane + 1, change.key
     if change.joining != NONE:
-        add_order(evaluator.lanes, lane, members.number[change.joining])
+        mark_order(lanes.bitsets, lanes.words, lane, members.number[change.joining])
     member = members.first[change.batch]
     while member != NONE:
         if member != change.leaving:
-            add_order(evaluator.lanes, lane, members.number[member])
+            mark_order(lanes.bitsets, lanes.words, lane, members.number[member])
         member = members.following[member]

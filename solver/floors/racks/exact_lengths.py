@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.core.arrays import Ints, Vectors
-from solver.core.jit import hot, inline, signed, unsigned
+from solver.core.jit import hot_part, inline, signed, unsigned
 from solver.core.simd import any_set, differs, lane_array, load, lowest_bit, maximum, minimum, splat, store
 from solver.floors.racks.frontiers import (
     BACK,
@@ -46,6 +46,15 @@ class Scratch(NamedTuple):
     price: Vectors
     before: Vectors
     after: Vectors
+
+
+class Sweep(NamedTuple):
+    columns: Columns
+    automaton: Automaton
+    scratch: Scratch
+
+    def measure_lanes(self, words: Vectors, used: int, lengths: Vectors) -> None:
+        sweep_lanes(self.columns, self.automaton, self.scratch, words, lengths)
 
 
 def swept_aisles(grid: Grid, bitsets: PickBitsets) -> Ints:
@@ -88,7 +97,7 @@ def new_scratch(automaton: Automaton, blocks: int) -> Scratch:
     return Scratch(lane_array(max(WAYS, 2 * blocks + 3)), lane_array(automaton.width), lane_array(automaton.width))
 
 
-@hot
+@hot_part
 def sweep_lanes(columns: Columns, automaton: Automaton, scratch: Scratch, words: Vectors, lengths: Vectors) -> None:
     """Write each lane's shortest tour to `lengths`, and clear `words`. An empty lane's length means nothing."""
     blocks, steps = len(columns.block_length), len(automaton.step_start) - 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Floats, Indices, Ints, Ragged
-from solver.core.jit import hot, inline, kernel, signed
+from solver.core.jit import hot_part, inline, kernel, kernel_part, signed
 from solver.floors.racks.frontiers import (
     BACK,
     BOTH_ENDS,
@@ -44,18 +44,18 @@ class Edges(NamedTuple):
 
 
 @kernel
-def shortest_tours(grid: Grid, automaton: Automaton, stops: Ragged) -> Ragged:
-    """Put each row's stops, which must be sorted, in the order of a shortest tour."""
+def shortest_tours(grid: Grid, automaton: Automaton, stops: Ragged, uses: Ints) -> Ragged:
+    """Put each row's stops, which must be sorted, in the order of a shortest tour. Count the transitions' `uses`."""
     tours = np.empty_like(stops.items)
     for row in range(len(stops.start) - 1):
         first, end = stops.start[row], stops.start[row + 1]
         pieces = _cut_into_pieces(grid, stops.items[first:end])
-        edges = _trace_back(grid, automaton, pieces, _sweep(grid, automaton, pieces))
+        edges = _trace_back(grid, automaton, pieces, _sweep(grid, automaton, pieces), uses)
         _collect_stops(pieces, edges, _euler_walk(edges, pieces.blocks + 1), tours[first:end])
     return Ragged(stops.start, tours)
 
 
-@kernel
+@kernel_part
 def _cut_into_pieces(grid: Grid, stops: Ints) -> Pieces:
     blocks = len(grid.cross_row) - 1
     aisles, start = np.empty(len(stops) + 1, np.int64), np.zeros((len(stops) + 1) * blocks + 1, np.int64)
@@ -123,7 +123,7 @@ def _relax(automaton: Automaton, step: int, price: Floats, before: Floats, after
         after[target - automaton.step_start[step]], came_by[target] = best, best_move
 
 
-@kernel
+@kernel_part
 def _sweep(grid: Grid, automaton: Automaton, pieces: Pieces) -> Indices:
     """Return, by column and target, the transition by which the shortest partial tour gets there."""
     columns, steps = len(pieces.aisles), len(automaton.step_start) - 1
@@ -145,8 +145,8 @@ def _sweep(grid: Grid, automaton: Automaton, pieces: Pieces) -> Indices:
     return came_by
 
 
-@kernel
-def _trace_back(grid: Grid, automaton: Automaton, pieces: Pieces, came_by: Indices) -> Edges:
+@kernel_part
+def _trace_back(grid: Grid, automaton: Automaton, pieces: Pieces, came_by: Indices, uses: Ints) -> Edges:
     columns, steps, height = len(pieces.aisles), len(automaton.step_start) - 1, pieces.blocks + 1
     up, right = np.zeros(columns * height, np.int64), np.zeros(columns * height, np.int64)
     split = np.zeros(columns * pieces.blocks, np.int64)
@@ -156,6 +156,7 @@ def _trace_back(grid: Grid, automaton: Automaton, pieces: Pieces, came_by: Indic
             entry_column = column
         for step in range(steps - 1, -1, -1):
             move = came_by[column, automaton.step_start[step] + frontier]
+            uses[move] += 1
             frontier, choice = automaton.source[move], automaton.choice[move]
             if step == steps - 1:
                 for cross_aisle in range(height):
@@ -172,7 +173,7 @@ def _trace_back(grid: Grid, automaton: Automaton, pieces: Pieces, came_by: Indic
     return Edges(up, right, split, entry_column * height + grid.depot_cross_aisle)
 
 
-@kernel
+@kernel_part
 def _euler_walk(edges: Edges, height: int) -> Ints:
     """Use up every edge (Hierholzer's method), and return the crossings in driving order."""
     size = 4 * len(edges.up) + 1
@@ -200,7 +201,7 @@ def _euler_walk(edges: Edges, height: int) -> Ints:
     return walk[first:]
 
 
-@hot
+@hot_part
 def _take(stops: Ints, first: int, end: int, upwards: bool, tour: Ints, count: int) -> int:
     """Append those of `stops[first:end]` that are still there to the tour, and return its new length."""
     for offset in range(end - first):
@@ -211,7 +212,7 @@ def _take(stops: Ints, first: int, end: int, upwards: bool, tour: Ints, count: i
     return count
 
 
-@kernel
+@kernel_part
 def _collect_stops(pieces: Pieces, edges: Edges, walk: Ints, tour: Ints) -> None:
     stops, start, count = pieces.stops.copy(), pieces.start, signed(0)
     for index, here in enumerate(walk):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Floats, Ints, Ragged
-from solver.core.jit import hot, kernel
+from solver.core.jit import hot_part, kernel
 from solver.floors.interface import Paths
 from solver.floors.racks.geometry import Grid, aisle_of, row_of
 
@@ -58,7 +58,7 @@ def _draw(grid: Grid, tours: Ragged) -> tuple[Ints, Floats, Floats, Ints]:
     return start, pen.x[: start[rows]], pen.y[: start[rows]], corner_of
 
 
-@hot
+@hot_part
 def _drive(grid: Grid, pen: Pen, aisle: int, row: int, to_aisle: int, to_row: int) -> None:
     if aisle != to_aisle:
         y, to_y, front, back = grid.y[row], grid.y[to_row], grid.front_y[row], grid.back_y[row]
@@ -68,7 +68,7 @@ def _drive(grid: Grid, pen: Pen, aisle: int, row: int, to_aisle: int, to_row: in
     _line_to(pen, grid.x[to_aisle], grid.y[to_row])
 
 
-@hot
+@hot_part
 def _line_to(pen: Pen, x: float, y: float) -> None:
     last = pen.state[COUNT] - 1
     dx, dy = x - pen.x[last], y - pen.y[last]

@@ -9,19 +9,23 @@ from solver.core.budget import Budget
 from solver.core.simd import LANES, lane_array
 from solver.floors.interface import Evaluator, Members, Routes
 from solver.floors.racks.evaluator import RackEvaluator
-from solver.floors.racks.exact_lengths import build_columns, new_scratch, units_per_metre
+from solver.floors.racks.exact_lengths import Sweep, build_columns, new_scratch, units_per_metre
 from solver.floors.racks.exact_tours import shortest_tours
-from solver.floors.racks.frontiers import build_automaton
+from solver.floors.racks.frontiers import Automaton, build_automaton
 from solver.floors.racks.geometry import Grid
-from solver.floors.racks.heuristic_tours import quick_tours
-from solver.floors.racks.lanes import Lanes, measure_batches
+from solver.floors.racks.heuristic_tours import QuickTours, quick_tours
+from solver.floors.racks.lanes import Lanes, Measurer, measure_batches
 from solver.floors.racks.pick_bitsets import WORD_BITS, build_pick_bitsets
 from solver.floors.racks.route_signatures import nearness_order, order_signatures
+from solver.floors.racks.usual_tours import like_these, narrowed
+from solver.floors.tours import stops_of
 from solver.floors.tsp import POLISH_KICKS, polish_tours
 from solver.model.layout import Layout
 
 # The tables grow about sixfold with each block. At five, the heuristic is many times faster.
 MOST_EXACT_BLOCKS = 4
+# Samples of tours are drawn until one has few transitions that are new. Most of those have a twin of the same length.
+FEWEST_TRANSITIONS_TO_NARROW, SAMPLE_TOURS, MOST_NEW_TRANSITIONS, MOST_SAMPLES = 150, 400, 12, 30
 
 
 class RackRouter:
@@ -30,6 +34,7 @@ class RackRouter:
         self.is_exact = len(layout.blocks) <= MOST_EXACT_BLOCKS
         linked = grid.depot_cross_aisle if grid.sole_gate < 0 else None
         self._automaton = build_automaton(len(layout.blocks), linked) if self.is_exact else build_automaton(1, None)
+        self._usual = self._automaton
         self._bitsets = build_pick_bitsets(grid, order_stops)
         self.scale = units_per_metre(grid, self._bitsets, layout.slot_length_m)
         self._columns = build_columns(grid, self._bitsets, layout.slot_length_m, self.scale)
@@ -50,7 +55,7 @@ class RackRouter:
         return None if lengths is None else Routes(lengths, None)
 
     def shortest_lengths(self, batches: Ragged, budget: Budget) -> Ints | None:
-        lanes, lengths, done = self._new_lanes(), np.empty(row_count(batches), np.int64), 0
+        lanes, lengths, done = self._new_lanes(self._automaton), np.empty(row_count(batches), np.int64), 0
         for first, done in budget.slices(len(lengths), smallest=4 * LANES if self.is_exact else 1):
             measure_batches(lanes, Ragged(batches.start[first : done + 1], batches.items), lengths[first:done])
         return lengths if done == len(lengths) else None
@@ -58,7 +63,8 @@ class RackRouter:
     def tours(self, stops: Ragged, budget: Budget) -> Ragged:
         parts = (cut(stops, first, end) for first, end in budget.slices(row_count(stops)))
         if self.is_exact:
-            return join(shortest_tours(self._grid, self._automaton, part) for part in parts)
+            uses = np.zeros(len(self._automaton.source), np.int64)
+            return join(shortest_tours(self._grid, self._automaton, part, uses) for part in parts)
         return join(quick_tours(self._grid, part) for part in parts)
 
     def polish(self, tours: Ragged, budget: Budget, seed: int) -> bool:
@@ -66,26 +72,38 @@ class RackRouter:
             polish_tours(self._grid, cut(tours, first, end), POLISH_KICKS, seed)
         return False
 
+    def learn_from(self, batches: Ragged, budget: Budget) -> None:
+        if len(self._automaton.source) < FEWEST_TRANSITIONS_TO_NARROW:
+            return
+        uses, random = np.zeros(len(self._automaton.source), np.int64), np.random.default_rng(0)
+        for _ in range(MOST_SAMPLES):
+            sample = stops_of(self._stops, like_these(batches, SAMPLE_TOURS, row_count(self._stops), random))
+            known, done = np.count_nonzero(uses), 0
+            for first, done in budget.slices(SAMPLE_TOURS, smallest=8):
+                shortest_tours(self._grid, self._automaton, cut(sample, first, done), uses)
+            if done < SAMPLE_TOURS:
+                return
+            if np.count_nonzero(uses) - known <= MOST_NEW_TRANSITIONS:
+                self._usual = narrowed(self._automaton, len(self._columns.block_length), uses > 0)
+                return
+
     def new_cache(self, entries: int) -> Keys:
         return np.zeros(entries, np.uint64)
 
     def new_evaluator(self, members: Members, cache: Keys, tours: Ragged | None) -> RackEvaluator:
-        return RackEvaluator(members, cache, self._new_lanes(), np.zeros(LANES, np.uint64), np.zeros(1, np.int64))
+        return RackEvaluator(
+            members, cache, self._new_lanes(self._usual), np.zeros(LANES, np.uint64), np.zeros(1, np.int64)
+        )
 
     def routes_in(self, evaluator: Evaluator, *, best: bool) -> None:
         return None
 
-    def _new_lanes(self) -> Lanes:
-        words = len(self._bitsets.word_point)
-        return Lanes(
-            exact=self.is_exact,
-            scale=self.scale,
-            grid=self._grid,
-            bitsets=self._bitsets,
-            columns=self._columns,
-            automaton=self._automaton,
-            scratch=new_scratch(self._automaton, len(self._columns.block_length)),
-            stops=np.empty(min(words * WORD_BITS, len(self._stops.items)) + 1, np.int64),
-            words=lane_array(words),
-            lengths=lane_array(1),
-        )
+    def _new_lanes(self, automaton: Automaton) -> Lanes:
+        word_point = self._bitsets.word_point
+        measurer: Measurer
+        if self.is_exact:
+            measurer = Sweep(self._columns, automaton, new_scratch(automaton, len(self._columns.block_length)))
+        else:
+            room = np.empty(min(len(word_point) * WORD_BITS, len(self._stops.items)) + 1, np.int64)
+            measurer = QuickTours(self._grid, self.scale, word_point, room)
+        return Lanes(self._bitsets, measurer, lane_array(len(word_point)), lane_array(1))

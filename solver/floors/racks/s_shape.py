@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Ints, Ragged, from_sizes, row_of_items
-from solver.core.jit import inline, kernel
+from solver.core.jit import inline, kernel, kernel_part
 from solver.floors.racks.geometry import ROW_MASK, Grid, aisle_of, crossing, row_of
 
 
@@ -41,7 +41,7 @@ def stops_only(grid: Grid, tours: Ragged) -> Ragged:
     return from_sizes(np.bincount(row_of_items(tours)[is_stop]), tours.items[is_stop])
 
 
-@kernel
+@kernel_part
 def s_shape_order(grid: Grid, stops: Ints) -> Ints:
     """Return the sorted stops in the order in which the S-shape picks them."""
     start = np.zeros(2, np.int64)
@@ -66,7 +66,7 @@ def _steps_out(grid: Grid, stop: int, outwards: int) -> int:
     return block - grid.depot_cross_aisle if outwards == 1 else grid.depot_cross_aisle - 1 - block
 
 
-@kernel
+@kernel_part
 def _serve_side(grid: Grid, stops: Ints, outwards: int, tour: Tour) -> None:
     left_aisle, farthest = -1, -1
     for stop in stops:
@@ -90,7 +90,7 @@ def _serve_side(grid: Grid, stops: Ints, outwards: int, tour: Tour) -> None:
             _serve_block(grid, in_block[:count], inner, inner + outwards, steps == farthest, tour)
 
 
-@kernel
+@kernel_part
 def _serve_block(grid: Grid, stops: Ints, inner: int, outer: int, farthest: bool, tour: Tour) -> None:
     """Snake through the block from its nearer end, and leave by the cross aisle `inner`, on the depot's side."""
     here = aisle_of(tour.points[tour.length[0] - 1])

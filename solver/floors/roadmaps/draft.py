@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Flags, Indices, Ints, Vectors
-from solver.core.jit import hot, inline, signed, unsigned
+from solver.core.jit import hot_part, inline, signed, unsigned
 from solver.floors.roadmaps.travel_table import TravelTable, drive, drives_from, drives_to
 
 PLACE_BITS = 24
@@ -62,7 +62,7 @@ def unpack(table: TravelTable, draft: Draft, packed: Ints) -> None:
         draft.legs[leg], draft.stops[leg + 1], draft.is_new[stop] = packed[leg] >> 32, stop, False
 
 
-@hot
+@hot_part
 def begin_with(table: TravelTable, draft: Draft, tour: Ints) -> None:
     """Make the draft that tour, with every leg new."""
     draft.size[0], draft.stops[0], draft.stops[len(tour) + 1] = len(tour), table.start, table.end
@@ -110,7 +110,7 @@ def insert(table: TravelTable, draft: Draft, stop: int) -> int:
     return best >> PLACE_BITS
 
 
-@hot
+@hot_part
 def merge(table: TravelTable, draft: Draft, rising: Ints) -> None:
     """Add stops to a tour whose stops rise, so that they still do. Those that it has already are skipped."""
     packed, size, taken, behind = draft.saved, 0, 0, table.start
@@ -129,7 +129,7 @@ def merge(table: TravelTable, draft: Draft, rising: Ints) -> None:
     unpack(table, draft, packed[:size])
 
 
-@hot
+@hot_part
 def rearrange(table: TravelTable, draft: Draft, legs: tuple[int, int, int], reverse: tuple[int, int]) -> None:
     """Cut three legs, in rising order, and exchange the two runs between them, each reversed if its entry is 1.
 

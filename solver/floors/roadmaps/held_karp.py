@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.core.arrays import Ints
-from solver.core.jit import kernel
+from solver.core.jit import kernel_part
 from solver.floors.roadmaps.travel_table import NO_WAY, TravelTable, drive
 
 # Each further stop takes more than twice the time: about 0.2 ms at this size.
@@ -11,7 +11,7 @@ MOST_EXACT_STOPS = 12
 _NEVER = 1 << 56
 
 
-@kernel
+@kernel_part
 def put_in_shortest_order(table: TravelTable, tour: Ints) -> None:
     count = len(tour)
     stops, into = tour.copy(), np.empty((count + 1, count), np.int64)

@@ -4,14 +4,14 @@ No move assumes that a drive is as long as its reverse, and each one that is mad
 """
 
 from solver.core.arrays import Keys
-from solver.core.jit import hot, inline, signed, unsigned
+from solver.core.jit import hot_part, inline, signed, unsigned
 from solver.core.rng import below
 from solver.floors.roadmaps.draft import PLACE_BITS, PLACE_MASK, Draft, length_of, pack, rearrange, unpack
 from solver.floors.roadmaps.parameters import LONGEST_KICKED_RUN, SECOND_LEGS_TRIED
 from solver.floors.roadmaps.travel_table import NO_WAY, TravelTable, drive, drives_from, drives_to
 
 
-@hot
+@hot_part
 def improve(table: TravelTable, draft: Draft, stream: Keys, kicks: int, goal: int) -> None:
     """Descend, and then keep the best of that many kicks, each with a descent. Stop early at a length of `goal`."""
     if table.has_one_order or draft.size[0] < 2:

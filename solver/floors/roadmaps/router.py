@@ -71,6 +71,9 @@ class RoadmapRouter:
             self._improve(tours, no_goals * 0, budget, exact_up_to=exact_up_to, kicks=POLISH_KICKS, seed=seed ^ number)
         return False
 
+    def learn_from(self, batches: Ragged, budget: Budget) -> None:
+        pass
+
     def new_cache(self, entries: int) -> TourCache:
         return new_tour_cache(entries, self._table.end)
 

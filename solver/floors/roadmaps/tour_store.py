@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.core.arrays import Ints, Ragged, from_sizes
-from solver.core.jit import hot, inline
+from solver.core.jit import hot_part, inline
 from solver.floors.roadmaps.draft import STOP_MASK, Draft, pack
 
 ENTRY = np.dtype(
@@ -68,7 +68,7 @@ def set_tour(tours: BatchTours, batch: int, draft: Draft, spare: BatchTours) -> 
     pack(draft, tours.packed[place_of(tours, batch)])
 
 
-@hot
+@hot_part
 def copy_tours(source: BatchTours, target: BatchTours) -> None:
     used = 0
     for batch in range(len(source.first)):

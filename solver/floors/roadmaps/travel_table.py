@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.core.arrays import Indices, Ints, Vectors
-from solver.core.jit import hot, inline, signed, unsigned
+from solver.core.jit import hot, hot_part, inline, signed, unsigned
 from solver.floors.interface import DEPOT
 
 # No drive is longer than a quarter of NO_WAY, so no change to three legs gains by taking a way that does not exist.
@@ -101,7 +101,7 @@ def by_passages(between_portals: Vectors, leave: np.void, arrive: np.void) -> in
     return arrive["since"] - leave["since"] if is_straight_on(leave, arrive) else around
 
 
-@hot
+@hot_part
 def by_portals(passages: NDArray[np.void], between_portals: Vectors, a: int, b: int) -> int:
     units = NO_WAY
     for leave in range(2):
@@ -112,7 +112,7 @@ def by_portals(passages: NDArray[np.void], between_portals: Vectors, a: int, b: 
     return units
 
 
-@hot
+@hot_part
 def _many_by_portals(
     passages: NDArray[np.void], between_portals: Vectors, stop: int, others: Indices, leaves: int, units: Vectors
 ) -> None:

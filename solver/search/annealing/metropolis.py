@@ -74,7 +74,7 @@ def _draw_move(chain: Chain, place: int) -> None:
         partner = NONE
     else:
         if chain.signatures.reach and (count == len(chain.orders.batch) or below(chain.stream, 4) == 0):
-            partner = promising_partner(chain, order)
+            partner = promising_partner(chain.signatures, chain.stream, order, chain.orders.batch[order])
         target = chain.orders.batch[order if partner == NONE else partner]
     move["order"], move["partner"], move["target"], move["tries"] = order, partner, target, 0
     move["allowance"] = chain.status[0]["temperature"] * ALLOWANCES[bits >> 52]

@@ -5,13 +5,13 @@
 
 from typing import NamedTuple
 
-from solver.core.arrays import NONE
-from solver.core.jit import hot, inline, signed
+from solver.core.arrays import NONE, Ints, Keys
+from solver.core.jit import hot_part, inline, signed
 from solver.floors.interface import Change
 from solver.instance.loads import load_of, minus, plus, set_load
 from solver.search.annealing.chain import Chain
 from solver.search.annealing.shared_charges import charges_after
-from solver.search.annealing.timeline import describe, penalty_of, retime, stays_within
+from solver.search.annealing.timeline import Timeline, describe, penalty_of, retime, stays_within
 from solver.search.annealing.totals import excess_of, keep_if_best, link, set_cost, unlink
 
 REFUSED, MUST_WAIT, ACCEPTED = range(3)
@@ -36,14 +36,18 @@ class Outcome(NamedTuple):
 def evaluate_move(chain: Chain, move: Move, allowance: float) -> Outcome:
     """Accept the move if it adds at most `allowance`. Each cost is asked for only while the move still has a chance."""
     ceiling = _ceiling(chain, move, allowance)
-    if ceiling < 0 or move.source == move.target or (chain.grouped and _mixes_groups(chain, move)):
+    if (
+        ceiling < 0
+        or move.source == move.target
+        or (chain.grouped and _mixes_groups(chain.batches.first, chain.orders.group, move))
+    ):
         return Outcome(REFUSED, NONE, NONE)
     # A route never gets shorter with more stops, so each batch costs at least what stays in it.
     source_cost = _cost_without(chain, move.order)
     target_cost = chain.batches.cost[move.target] if move.partner == NONE else _cost_without(chain, move.partner)
     gains, loses = (
-        _change(chain, move.target, move.partner, move.order),
-        _change(chain, move.source, move.order, move.partner),
+        _change(chain.batches.key, chain.orders.key, move.target, move.partner, move.order),
+        _change(chain.batches.key, chain.orders.key, move.source, move.order, move.partner),
     )
     if _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
         target_cost = _guess_after(chain, gains, target_cost, ceiling - source_cost)
@@ -54,33 +58,46 @@ def evaluate_move(chain: Chain, move: Move, allowance: float) -> Outcome:
         if move.partner != NONE and _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
             source_cost = _cost_after(chain, loses)
     outcome = Outcome(_verdict(source_cost, target_cost, ceiling), source_cost, target_cost)
-    if outcome.verdict == ACCEPTED and chain.timed and not _keeps_time(chain, move, outcome, ceiling):
+    if (
+        outcome.verdict == ACCEPTED
+        and chain.timed
+        and not _keeps_time(chain.timeline, chain.batches.cost, move, outcome, ceiling)
+    ):
         return Outcome(REFUSED, NONE, NONE)
     return outcome
 
 
-@hot
+@hot_part
 def apply_move(chain: Chain, move: Move, outcome: Outcome) -> None:
     if chain.timed:
-        chain.timeline.terms[0]["changed"] += _newly_changed(chain, move)
+        chain.timeline.terms[0]["changed"] += _newly_changed(chain.timeline, chain.batches.key, chain.orders.key, move)
     sides = (
-        _commit(chain, _change(chain, move.source, move.order, move.partner), outcome.source_cost),
-        _commit(chain, _change(chain, move.target, move.partner, move.order), outcome.target_cost),
+        _commit(
+            chain,
+            _change(chain.batches.key, chain.orders.key, move.source, move.order, move.partner),
+            outcome.source_cost,
+        ),
+        _commit(
+            chain,
+            _change(chain.batches.key, chain.orders.key, move.target, move.partner, move.order),
+            outcome.target_cost,
+        ),
     )
-    unlink(chain, move.order)
-    link(chain, move.order, move.target)
+    lists = chain.orders.batch, chain.batches.first, chain.orders.following
+    unlink(lists, move.order)
+    link(lists, move.order, move.target)
     if move.partner != NONE:
-        unlink(chain, move.partner)
-        link(chain, move.partner, move.source)
+        unlink(lists, move.partner)
+        link(lists, move.partner, move.source)
     for change, cost in sides:
         moved = minus(load_of(chain.orders.load, change.joining), load_of(chain.orders.load, change.leaving))
         set_load(chain.batches.load, change.batch, plus(load_of(chain.batches.load, change.batch), moved))
         chain.batches.key[change.batch] = change.key
         set_cost(chain, change.batch, cost)
         if chain.timed:
-            describe(chain.timeline, change.batch, cost, NONE, NONE)
+            describe(chain.timeline, change.batch, cost, signed(NONE), signed(NONE))
     if chain.timed:
-        retime(chain.timeline, _agv_of(chain, move.source), _agv_of(chain, move.target))
+        retime(chain.timeline, _agv_of(chain.timeline, move.source), _agv_of(chain.timeline, move.target))
     keep_if_best(chain)
 
 
@@ -89,13 +106,15 @@ def _ceiling(chain: Chain, move: Move, allowance: float) -> float:
     """Return the most that the two batches may cost after the move, with any penalty of their AGVs."""
     batches, source, target = chain.batches, move.source, move.target
     moved = minus(load_of(chain.orders.load, move.order), load_of(chain.orders.load, move.partner))
-    excess = excess_of(chain, minus(load_of(batches.load, source), moved))
-    excess += excess_of(chain, plus(load_of(batches.load, target), moved))
+    excess = excess_of(chain.capacity, chain.per_capacity, minus(load_of(batches.load, source), moved))
+    excess += excess_of(chain.capacity, chain.per_capacity, plus(load_of(batches.load, target), moved))
     added = excess - batches.excess[source] - batches.excess[target]
     ceiling = batches.cost[source] + batches.cost[target] + allowance - added * chain.status[0]["overflow_price"]
     if chain.timed:
-        penalty = penalty_of(chain.timeline, _agv_of(chain, source), _agv_of(chain, target))
-        ceiling += penalty - chain.timeline.terms[0]["fee"] * _newly_changed(chain, move)
+        penalty = penalty_of(chain.timeline, _agv_of(chain.timeline, source), _agv_of(chain.timeline, target))
+        ceiling += penalty - chain.timeline.terms[0]["fee"] * _newly_changed(
+            chain.timeline, chain.batches.key, chain.orders.key, move
+        )
     return ceiling
 
 
@@ -107,15 +126,13 @@ def _verdict(source_cost: int, target_cost: int, ceiling: float) -> int:
 
 
 @inline
-def _mixes_groups(chain: Chain, move: Move) -> bool:
-    member = chain.batches.first[move.target]
-    return member != NONE and chain.orders.group[member] != chain.orders.group[move.order]
+def _mixes_groups(first: Ints, group: Ints, move: Move) -> bool:
+    return first[move.target] != NONE and group[first[move.target]] != group[move.order]
 
 
 @inline
-def _change(chain: Chain, batch: int, leaving: int, joining: int) -> Change:
-    key = chain.batches.key[batch] ^ chain.orders.key[leaving] ^ chain.orders.key[joining]
-    return Change(batch, leaving, joining, key)
+def _change(batch_key: Keys, order_key: Keys, batch: int, leaving: int, joining: int) -> Change:
+    return Change(batch, leaving, joining, batch_key[batch] ^ order_key[leaving] ^ order_key[joining])
 
 
 @inline
@@ -131,7 +148,7 @@ def _guess_after(chain: Chain, change: Change, at_least: int, enough: float) -> 
     """`at_least` is the cost of what stays in the batch."""
     charges, of_what_stays = (
         _charges(chain, change),
-        _charges(chain, _change(chain, change.batch, change.leaving, signed(NONE))),
+        _charges(chain, _change(chain.batches.key, chain.orders.key, change.batch, change.leaving, signed(NONE))),
     )
     length = chain.evaluator.guess_after(change, at_least - of_what_stays, enough - charges)
     return NONE if length == NONE else length + charges
@@ -156,37 +173,38 @@ def _cost_after(chain: Chain, change: Change) -> int:
 @inline
 def _cost_without(chain: Chain, order: int) -> int:
     if chain.orders.cost_without[order] == NONE:
-        chain.orders.cost_without[order] = _cost_after(chain, _change(chain, chain.orders.batch[order], order, NONE))
+        chain.orders.cost_without[order] = _cost_after(
+            chain, _change(chain.batches.key, chain.orders.key, chain.orders.batch[order], order, signed(NONE))
+        )
     return chain.orders.cost_without[order]
 
 
 @inline
-def _agv_of(chain: Chain, batch: int) -> int:
-    return chain.timeline.batches[batch]["agv"]
+def _agv_of(line: Timeline, batch: int) -> int:
+    return line.batches[batch]["agv"]
 
 
 @inline
-def _newly_changed(chain: Chain, move: Move) -> int:
+def _newly_changed(line: Timeline, batch_key: Keys, order_key: Keys, move: Move) -> int:
     """Return how many more of the previous plan's batches the move leaves changed."""
-    more, moved = 0, chain.orders.key[move.order] ^ chain.orders.key[move.partner]
+    more, moved = 0, order_key[move.order] ^ order_key[move.partner]
     for batch in (move.source, move.target):
-        key, home_key = chain.batches.key[batch], chain.timeline.batches[batch]["home_key"]
+        key, home_key = batch_key[batch], line.batches[batch]["home_key"]
         if home_key:
             more += int(key == home_key) - int(key ^ moved == home_key)
     return more
 
 
-@inline
-def _keeps_time(chain: Chain, move: Move, outcome: Outcome, ceiling: float) -> bool:
+@hot_part
+def _keeps_time(line: Timeline, costs: Ints, move: Move, outcome: Outcome, ceiling: float) -> bool:
     """Try the move on the timeline, and tell whether its costs and its AGVs' penalty stay under the ceiling."""
-    line = chain.timeline
     for batch, cost, leaving, joining in (
         (move.source, outcome.source_cost, move.order, move.partner),
         (move.target, outcome.target_cost, move.partner, move.order),
     ):
         describe(line, batch, cost, leaving, joining)
     most_penalty = ceiling - outcome.source_cost - outcome.target_cost
-    keeps_time = stays_within(line, _agv_of(chain, move.source), _agv_of(chain, move.target), most_penalty)
+    keeps_time = stays_within(line, _agv_of(line, move.source), _agv_of(line, move.target), most_penalty)
     for batch in (move.source, move.target):
-        describe(line, batch, chain.batches.cost[batch], NONE, NONE)
+        describe(line, batch, costs[batch], signed(NONE), signed(NONE))
     return keeps_time

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import NONE, Ints, take
-from solver.core.jit import hot
+from solver.core.jit import hot_part
 from solver.floors.interface import Change
 from solver.instance.instance import Instance
 
@@ -26,7 +26,7 @@ def new_shared_charges(instance: Instance, numbers: Ints) -> SharedCharges:
     return SharedCharges(own.start, items, charges[distinct], np.zeros(len(distinct) + 1, np.int64))
 
 
-@hot
+@hot_part
 def charges_after(shared: SharedCharges, first: Ints, following: Ints, change: Change) -> int:
     shared.marks[-1] += 1
     total, mark = 0, shared.marks[-1]

@@ -3,14 +3,14 @@
 In a large window nearly every blind swap is hopeless, and routing it is the search's main cost.
 """
 
-from solver.core.arrays import NONE, Vectors
-from solver.core.jit import inline, unsigned
+from solver.core.arrays import NONE, Ints, Keys, Vectors
+from solver.core.jit import hot_part, inline, unsigned
 from solver.core.rng import below, uniform
 from solver.core.simd import LANES, count_bits, exceeds, least, load, minimum, splat
 from solver.floors.interface import SIGNATURE_WORDS
-from solver.search.annealing.chain import Chain
+from solver.search.annealing.chain import Signatures
 
-# The rows of `Sketches.scalars`, for each vector of orders. SIZE is an order's load on the limit that binds,
+# The rows of `Signatures.scalars`, for each vector of orders. SIZE is an order's load on the limit that binds,
 # ROOM what its batch could take in its place, and BASE its place in the scan's score, less its batch's bits.
 SIZE, ROOM, BATCH, BASE = range(4)
 SCALARS = 4
@@ -31,49 +31,50 @@ def _popcount(word: int) -> int:
 
 
 @inline
-def _or_others(chain: Chain, batch: int, word: int, own: Vectors, rest: Vectors) -> int:
+def _or_others(first: int, following: Ints, word: int, own: Vectors, rest: Vectors) -> int:
     """Give each member the OR of the others' word, and return the bits in the OR of all."""
     once = twice = 0
-    member = chain.batches.first[batch]
+    member = first
     while member != NONE:
         bits = own[cell(member, SIGNATURE_WORDS, word)]
         once, twice = once | bits, twice | (once & bits)
-        member = chain.orders.following[member]
-    member = chain.batches.first[batch]
+        member = following[member]
+    member = first
     while member != NONE:
         place = cell(member, SIGNATURE_WORDS, word)
         rest[place] = twice | (once & ~own[place])
-        member = chain.orders.following[member]
+        member = following[member]
     return _popcount(once)
 
 
-@inline
-def refresh_signatures(chain: Chain, batch: int) -> None:
-    scalars, bits, room = chain.signatures.scalars, 0, SIZE_UNITS
+@hot_part
+def refresh_signatures(signatures: Signatures, first: int, following: Ints, batch: int) -> None:
+    """`first` is the batch's first order."""
+    scalars, bits, room = signatures.scalars, 0, SIZE_UNITS
     for word in range(SIGNATURE_WORDS):
-        bits += _or_others(chain, batch, word, chain.signatures.own, chain.signatures.rest)
-    member = chain.batches.first[batch]
+        bits += _or_others(first, following, word, signatures.own, signatures.rest)
+    member = first
     while member != NONE:
         room -= scalars[cell(member, SCALARS, SIZE)]
-        member = chain.orders.following[member]
-    member = chain.batches.first[batch]
+        member = following[member]
+    member = first
     while member != NONE:
         scalars[cell(member, SCALARS, ROOM)] = room + scalars[cell(member, SCALARS, SIZE)]
         scalars[cell(member, SCALARS, BATCH)] = batch
         scalars[cell(member, SCALARS, BASE)] = member - (bits << ORDER_BITS)
-        member = chain.orders.following[member]
+        member = following[member]
 
 
 @inline
-def promising_partner(chain: Chain, order: int) -> int:
+def promising_partner(signatures: Signatures, stream: Keys, order: int, batch: int) -> int:
     """Return the order, of a run of neighbours, whose swap adds the fewest bits; NONE if none fits."""
-    own, rest, scalars, reach = chain.signatures
+    own, rest, scalars, reach = signatures
     groups = len(scalars) // (SCALARS * LANES)
     # Every order of magnitude of the distance is as likely as any other.
-    hop = int(groups ** uniform(chain.stream)) - 1
-    group = (order // LANES + (hop if below(chain.stream, 2) else groups - hop) + groups - reach // 2) % groups
+    hop = int(groups ** uniform(stream)) - 1
+    group = (order // LANES + (hop if below(stream, 2) else groups - hop) + groups - reach // 2) % groups
     size, room = splat(scalars[cell(order, SCALARS, SIZE)]), splat(scalars[cell(order, SCALARS, ROOM)])
-    home, best = splat(chain.orders.batch[order]), splat(REJECTED)
+    home, best = splat(batch), splat(REJECTED)
     mine = unsigned(cell(order, SIGNATURE_WORDS, 0))
     for _ in range(reach):
         bits = splat(0)

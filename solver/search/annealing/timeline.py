@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.core.arrays import NONE, Floats, Ints, Keys
-from solver.core.jit import hot, inline
+from solver.core.jit import hot, hot_part, inline, signed
 from solver.core.rng import below
 from solver.instance.breaks import start_between_breaks
 from solver.scheduling.list_scheduling import SAME_S
@@ -90,7 +90,7 @@ def describe(line: Timeline, batch: int, cost: int, leaving: int, joining: int) 
 @inline
 def _first_member(line: Timeline, batch: int) -> int:
     joining = line.batches[batch]["joining"]
-    return joining if joining != NONE else _next_member(line, batch, NONE)
+    return joining if joining != NONE else _next_member(line, batch, signed(NONE))
 
 
 @inline
@@ -142,7 +142,7 @@ def penalty_of(line: Timeline, one: int, other: int) -> float:
     )
 
 
-@hot
+@hot_part
 def stays_within(line: Timeline, one: int, other: int, most_penalty: float) -> bool:
     """Drive both AGVs anew, and tell whether their penalty would be at most that."""
     lateness, end = _drive(line, one)
@@ -153,7 +153,7 @@ def stays_within(line: Timeline, one: int, other: int, most_penalty: float) -> b
     return penalty <= most_penalty
 
 
-@hot
+@hot_part
 def retime(line: Timeline, one: int, other: int) -> None:
     """Drive both AGVs anew, and keep their figures."""
     for agv in (one, other):
@@ -186,13 +186,13 @@ def _follow(line: Timeline, agv: int, before: int, batch: int) -> None:
         line.batches[before]["following"] = batch
 
 
-@hot
+@hot_part
 def resequence(line: Timeline, stream: Keys, allowance: float) -> bool:
     """Move a random batch to another turn or AGV, or swap it with the one there, if that adds at most `allowance`."""
     batch, agv = below(stream, len(line.batches)), below(stream, len(line.agvs))
     home = line.batches[batch]["agv"]
     most_penalty = penalty_of(line, home, agv) + allowance
-    place = _relocate(line, batch, home, 0)
+    place = _relocate(line, batch, home, signed(0))
     kind, near = below(stream, 8), place + below(stream, 2 * NEAR_PLACES + 1) - NEAR_PLACES
     _relocate(
         line,
@@ -220,7 +220,7 @@ def _totals(line: Timeline) -> tuple[float, float]:
     return lateness, makespan
 
 
-@hot
+@hot_part
 def adapt_price(line: Timeline, temperature: float) -> None:
     """The price settles where the chain is on time half of the time. Its cap keeps a chain that never is, moving."""
     terms = line.terms[0]
@@ -257,6 +257,6 @@ def start_timeline(line: Timeline, costs: Ints) -> None:
     for batch in range(len(line.batches) - 1, -1, -1):
         agv = line.agvs[line.batches[batch]["agv"]]
         line.batches[batch]["following"], agv["first"] = agv["first"], batch
-        describe(line, batch, costs[batch], NONE, NONE)
+        describe(line, batch, costs[batch], signed(NONE), signed(NONE))
     for number in range(len(line.agvs)):
         retime(line, number, number)

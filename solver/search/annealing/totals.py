@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from solver.core.arrays import NONE, Ints
+from solver.core.arrays import NONE, Floats, Ints
 from solver.core.jit import hot, inline
 from solver.instance.limits import LIMITS
 from solver.instance.loads import Load, load_of, plus, set_load
-from solver.search.annealing.chain import Chain
+from solver.search.annealing.chain import Chain, Orders, Pool
 from solver.search.annealing.swap_candidates import refresh_signatures
 from solver.search.annealing.timeline import note_if_best
+
+# Each order's batch, each batch's first order, and each order's next.
+Lists = tuple[Ints, Ints, Ints]
 
 
 @hot
@@ -16,7 +19,7 @@ def start_chain(chain: Chain, costs: Ints) -> None:
     """Fill in all that follows from the orders' batches and those batches' costs."""
     for order in range(len(chain.orders.batch)):
         batch = chain.orders.batch[order]
-        link(chain, order, batch)
+        link((chain.orders.batch, chain.batches.first, chain.orders.following), order, batch)
         set_load(chain.batches.load, batch, plus(load_of(chain.batches.load, batch), load_of(chain.orders.load, order)))
         chain.batches.key[batch] ^= chain.orders.key[order]
     for batch in range(len(costs)):
@@ -24,17 +27,18 @@ def start_chain(chain: Chain, costs: Ints) -> None:
 
 
 @inline
-def link(chain: Chain, order: int, batch: int) -> None:
-    chain.orders.batch[order], chain.orders.following[order] = batch, chain.batches.first[batch]
-    chain.batches.first[batch] = order
+def link(members: Lists, order: int, batch: int) -> None:
+    batch_of, first, following = members
+    batch_of[order], following[order] = batch, first[batch]
+    first[batch] = order
 
 
 @inline
-def unlink(chain: Chain, order: int) -> None:
-    batch, following = chain.orders.batch[order], chain.orders.following
-    previous = chain.batches.first[batch]
+def unlink(members: Lists, order: int) -> None:
+    batch_of, first, following = members
+    previous = first[batch_of[order]]
     if previous == order:
-        chain.batches.first[batch] = following[order]
+        first[batch_of[order]] = following[order]
         return
     while following[previous] != order:
         previous = following[previous]
@@ -42,12 +46,12 @@ def unlink(chain: Chain, order: int) -> None:
 
 
 @inline
-def excess_of(chain: Chain, load: Load) -> float:
+def excess_of(capacity: Ints, per_capacity: Floats, load: Load) -> float:
     """Return the load beyond the limits, in AGVs."""
     excess = 0.0
     for limit in range(LIMITS):
-        if chain.capacity[limit] > 1:  # Most fleets set just one or two of the limits.
-            excess += max(0, load[limit] - chain.capacity[limit]) * chain.per_capacity[limit]
+        if capacity[limit] > 1:  # Most fleets set just one or two of the limits.
+            excess += max(0, load[limit] - capacity[limit]) * per_capacity[limit]
     return excess
 
 
@@ -55,7 +59,7 @@ def excess_of(chain: Chain, load: Load) -> float:
 def set_cost(chain: Chain, batch: int, cost: int) -> None:
     """Finish a change to the batch, whose members, load and key are up to date."""
     status, batches = chain.status[0], chain.batches
-    excess = excess_of(chain, load_of(batches.load, batch))
+    excess = excess_of(chain.capacity, chain.per_capacity, load_of(batches.load, batch))
     status["total"] += cost - batches.cost[batch]
     status["overfull"] += int(excess > 0) - int(batches.excess[batch] > 0)
     batches.cost[batch], batches.excess[batch] = cost, excess
@@ -64,9 +68,11 @@ def set_cost(chain: Chain, batch: int, cost: int) -> None:
         chain.orders.cost_without[member] = NONE
         member = chain.orders.following[member]
     if chain.signatures.reach:
-        refresh_signatures(chain, batch)
+        refresh_signatures(chain.signatures, batches.first[batch], chain.orders.following, batch)
     if excess == 0 and batches.first[batch] != NONE and status["temperature"] < status["pool_below"]:
-        _add_to_pool(chain, batch)
+        status["pooled"] = _add_to_pool(
+            chain.pool, status["pooled"], chain.orders, batches.first[batch], batches.key[batch], cost
+        )
 
 
 @inline
@@ -82,19 +88,14 @@ def keep_if_best(chain: Chain) -> None:
 
 
 @inline
-def _add_to_pool(chain: Chain, batch: int) -> None:
-    # A batch comes in again when it has found a shorter tour.
-    pool, key, count = (
-        chain.pool,
-        chain.batches.key[batch] ^ np.uint64(chain.batches.cost[batch] << 20),
-        chain.status[0]["pooled"],
-    )
+def _add_to_pool(pool: Pool, count: int, orders: Orders, member: int, key: np.uint64, cost: int) -> int:
+    """Return the pool's new count. A batch comes in again when it has found a shorter tour."""
+    key ^= np.uint64(cost << 20)
     slot, end = key & np.uint64(len(pool.seen) - 1), pool.start[count]
-    if count == len(pool.cost) or end + len(chain.orders.batch) > len(pool.orders) or pool.seen[slot] == key:
-        return
-    member = chain.batches.first[batch]
+    if count == len(pool.cost) or end + len(orders.batch) > len(pool.orders) or pool.seen[slot] == key:
+        return count
     while member != NONE:
-        pool.orders[end], end = chain.orders.number[member], end + 1
-        member = chain.orders.following[member]
-    pool.seen[slot], pool.cost[count], pool.start[count + 1] = key, chain.batches.cost[batch], end
-    chain.status[0]["pooled"] = count + 1
+        pool.orders[end], end = orders.number[member], end + 1
+        member = orders.following[member]
+    pool.seen[slot], pool.cost[count], pool.start[count + 1] = key, cost, end
+    return count + 1

@@ -107,6 +107,11 @@ def evaluate(chain, move, allowance):
         chain.evaluator.flush()
 
 
+@hot
+def apply(chain, move, outcome):
+    apply_move(chain, move, outcome)
+
+
 @pytest.mark.parametrize("swaps", [False, True], ids=["shift", "swap"])
 def test_a_move_costs_what_it_was_said_to_and_changes_nothing_before_it_is_applied(swaps):
     instance, start, annealer = start_of(random_window(25, capacity=70))
@@ -119,7 +124,7 @@ def test_a_move_costs_what_it_was_said_to_and_changes_nothing_before_it_is_appli
         if outcome.verdict == ACCEPTED:
             added = outcome.source_cost + outcome.target_cost - chain.batches.cost[[move.source, move.target]].sum()
             assert [evaluate(chain, move, added + slack).verdict for slack in (-1.0, 0.0)] == [REFUSED, ACCEPTED]
-            apply_move(chain, move, outcome)
+            apply(chain, move, outcome)
             assert costed(instance, present(instance, chain).batches, Budget()).total == before.total + added
             made += 1
     assert made > 20
