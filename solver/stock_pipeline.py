@@ -41,10 +41,8 @@ class StockPipeline:
         else:
             packed = packed_in_totes(problem)
             plan = packed.restore(self._with_stock(packed.problem, budget))
-        optimal = plan.summary.optimal and not (problem.fleet.tote_volume or problem.fleet.tote_weight)
-        return replace(
-            plan, summary=replace(plan.summary, solve_time_s=round(perf_counter() - started, 3), optimal=optimal)
-        )
+        plan = _unproven(plan, bool(problem.fleet.tote_volume or problem.fleet.tote_weight))
+        return replace(plan, summary=replace(plan.summary, solve_time_s=round(perf_counter() - started, 3)))
 
     def _with_stock(self, problem: Problem, budget: Budget) -> Plan:
         if not problem.stock:
@@ -122,4 +120,4 @@ def _starting_from(chosen: Chosen, pieces: Pieces) -> Problem:
 
 
 def _unproven(plan: Plan, has_a_choice: bool) -> Plan:
-    return replace(plan, summary=replace(plan.summary, optimal=False)) if has_a_choice else plan
+    return replace(plan, summary=replace(plan.summary, optimal=False, lower_bound_s=None)) if has_a_choice else plan

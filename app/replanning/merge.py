@@ -176,7 +176,8 @@ def _sum_up(plan: Document, solved: list[Document], kept: list[Document], fixed:
     summary["makespan_s"] = max((batch["end_s"] for batch in batches), default=0)
     waits = (wait for batch in batches for wait in batch.get("waits", ()))
     summary["waiting_time_s"] = round(math.fsum(wait["end_s"] - wait["start_s"] for wait in waits), 3)
-    summary["optimal"] &= not fixed
+    if fixed:
+        summary["optimal"], summary["lower_bound_s"] = False, None
 
 
 def _list_the_late(plan: Document, window: Window, clock: Clock, cancelled: set[str]) -> None:

@@ -13,6 +13,7 @@ from solver.search.context import SolveContext
 from solver.search.decomposition import search_by_groups
 from solver.search.final_routes import Refined
 from solver.search.multi_start import search_by_restarts
+from solver.search.prover import Prover
 from solver.search.threads import SearchThreads
 
 
@@ -23,8 +24,10 @@ def refine(context: SolveContext, starts: Sequence[CostedBatches], budget: Budge
         context.end_stage("reroute", threads.distance_m)
     if batches := _provably_best(instance, budget):
         return Refined(batches, None, proven=True)
-    (search_by_restarts if context.is_small else search_by_groups)(threads)
-    return Refined(threads.best.batches, threads.best.tours)
+    with Prover(threads) as prover:
+        (search_by_restarts if context.is_small else search_by_groups)(threads, prover)
+    # The search's own tours may not be the shortest, on which a proof rests.
+    return Refined(threads.best.batches, None if prover.has_proven else threads.best.tours, prover.has_proven)
 
 
 def _provably_best(instance: Instance, budget: Budget) -> Ragged | None:

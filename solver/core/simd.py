@@ -16,6 +16,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from numpy.typing import NDArray
 
 LANES = 16
+EXPONENT_BIAS = 127
 _CACHE_LINE_BYTES = 64
 _INT32 = ir.IntType(32)
 _VECTOR = ir.VectorType(_INT32, LANES)
@@ -104,13 +105,20 @@ def _any_set(builder: Any, a: Any) -> Any:
     return builder.icmp_signed("!=", bits, bits.type(0))
 
 
+def _exponent(builder: Any, a: Any) -> Any:
+    """AVX2 cannot count trailing zeros, but it converts to floats in one step."""
+    bits = builder.bitcast(builder.sitofp(a, ir.VectorType(ir.FloatType(), LANES)), _VECTOR)
+    return builder.lshr(builder.shl(bits, _VECTOR([1] * LANES)), _VECTOR([24] * LANES))
+
+
 minimum = _binary(lambda builder, a, b: _call(builder, "smin", a, b))
 maximum = _binary(lambda builder, a, b: _call(builder, "smax", a, b))
 # Comparisons give all ones where they hold and zero elsewhere, ready for `&`.
 differs = _binary(lambda builder, a, b: builder.sext(builder.icmp_signed("!=", a, b), _VECTOR))
 exceeds = _binary(lambda builder, a, b: builder.sext(builder.icmp_signed(">", a, b), _VECTOR))
 count_bits = _unary(lambda builder, a: _call(builder, "ctpop", a))
-lowest_bit = _unary(lambda builder, a: _call(builder, "cttz", a, cgutils.false_bit))
+# For lanes with one bit set: its place, plus EXPONENT_BIAS. It is 0 for a lane with none.
+exponent = _unary(_exponent)
 any_set = _unary(_any_set, types.boolean)
 least = _unary(lambda builder, a: _call(builder, "vector.reduce.smin", a, returns=_INT32), types.int32)
 

@@ -110,6 +110,7 @@ class Summary:
     late_orders: int
     lateness_s: float
     waiting_time_s: float = 0.0
+    lower_bound_s: float | None = None  # a total time that no plan can beat, where one has been proven
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
 
@@ -33,9 +34,10 @@ def build_plan(context: SolveContext, solution: Solution, baseline: Baseline, cu
     late = late_orders(due_s, done_times((batch.unloaded_s, batch.order_ids) for batch in batches)) if due_s else []
     optimal = solution.optimal and instance.covers_every_plan and not any(batch.waits for batch in batches)
     busy = _Busy(length / instance.problem.fleet.speed_m_s, instance.pick_time_s(solution.batches))
+    summary = _summary(batches, busy, late, solution.routing, optimal, context.budget.started)
     return Plan(
         algorithm=context.options.algorithm,
-        summary=_summary(batches, busy, late, solution.routing, optimal, context.budget.started),
+        summary=replace(summary, lower_bound_s=_lower_bound_s(context, summary)),
         baseline=baseline,
         stages=context.stages,
         batches=batches,
@@ -45,8 +47,23 @@ def build_plan(context: SolveContext, solution: Solution, baseline: Baseline, cu
     )
 
 
+def _lower_bound_s(context: SolveContext, summary: Summary) -> float | None:
+    """With due times or a makespan, the best plan need not have the least total time."""
+    instance = context.instance
+    if summary.optimal and not context.is_timed:
+        return summary.total_time_s
+    if context.lower_bound is None or instance.has_split_orders or instance.has_forks:
+        return None
+    seconds = (
+        context.lower_bound / instance.router.scale / instance.problem.fleet.speed_m_s + instance.pick_duration.sum()
+    )
+    # The router's units and the plan's times are both rounded.
+    return min(summary.total_time_s, max(0.0, round(float(seconds) * (1 - 1e-6) - 1e-3 * summary.batches, 3)))
+
+
 def empty_plan(instance: Instance, options: Options, started: float) -> Plan:
     summary = _summary([], _Busy(0.0, 0.0), [], "exact", True, started)
+    summary = replace(summary, lower_bound_s=0.0)
     return Plan(options.algorithm, summary, Baseline("fcfs-s-shape", 0.0, 0.0), [], [], instance.unassigned)
 
 

@@ -31,6 +31,7 @@ class SolveContext:
     on_progress: Callable[[Progress], None]
     parameters: SearchParameters
     stages: list[Stage] = field(default_factory=list)
+    lower_bound: float | None = None  # on any plan's routes and charges, in the router's units
     _stage_began: float = field(default_factory=perf_counter)
     _best_m: float = np.inf
 

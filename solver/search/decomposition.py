@@ -9,23 +9,26 @@ from solver.core.arrays import Ints, Keys, row_count, sizes
 from solver.core.budget import Budget
 from solver.instance.batch_costs import CostedBatches, joined
 from solver.search.annealing.annealer import Annealer, cool, present
-from solver.search.parameters import MOVES_PER_STEP
+from solver.search.annealing.constants import MOVES_PER_STEP
+from solver.search.prover import Prover
 from solver.search.threads import SearchThreads
 
 
-def search_by_groups(threads: SearchThreads) -> None:
+def search_by_groups(threads: SearchThreads, prover: Prover) -> None:
     random = np.random.default_rng(threads.context.options.seed)
+    prover.go_on(has_a_good_plan=False)
     for budget in threads.coolings():
-        _cool_once(threads, budget, random)
+        _cool_once(threads, budget, random, prover)
 
 
-def _cool_once(threads: SearchThreads, budget: Budget, random: np.random.Generator) -> None:
+def _cool_once(threads: SearchThreads, budget: Budget, random: np.random.Generator, prover: Prover) -> None:
     effort, parameters, orders = threads.effort, threads.context.parameters.decomposition, len(threads.instance.orders)
     current, unit, stalled = threads.best, threads.units_per_order, 0
     round_s = budget.remaining_s / parameters.fewest_rounds
     round_steps = orders * parameters.round_moves_per_order // MOVES_PER_STEP
     while (spent := effort.spent_of(budget)) < 1 and not effort.gives_up(stalled, parameters.stall_rounds):
-        size = threads.size
+        prover.go_on(has_a_good_plan=spent > 0.2)
+        size = max(1, threads.size - prover.is_busy)
         count = min(size * -(-orders // (size * parameters.group_orders)), max(1, row_count(current.batches) // 2))
         temperature = unit * parameters.hot * (parameters.cold / parameters.hot) ** spent
         steps = -(-effort.take_steps(round_steps, 1 / parameters.fewest_rounds) // count)

@@ -10,7 +10,8 @@ from itertools import count, cycle, islice
 
 from solver.core.arrays import Floats
 from solver.core.budget import Budget
-from solver.search.parameters import MOVES_PER_STEP, Round
+from solver.search.annealing.constants import MOVES_PER_STEP
+from solver.search.parameters import Round
 from solver.search.ranking import RankedPlan, Ranking
 from solver.search.threads import SearchThreads
 from solver.search.timed_chain import TimedChain

@@ -1,20 +1,11 @@
 """Every number that tunes the default algorithm, with what it trades.
 
 A temperature is a share of the plan's length for an order. A step is `MOVES_PER_STEP` moves.
+The few numbers that are compiled in are in `annealing/constants.py`.
 """
 
 from dataclasses import dataclass, replace
 from typing import Literal
-
-# These are compiled into the kernels.
-MOVES_PER_STEP = 64  # prices and the temperature change once a step: more is cheaper, and coarser
-SEQUENCE_MOVES_PER_STEP = 4  # more finds better schedules, and leaves less time for the batches
-SHIFTS_IN_SIXTEEN_MOVES = 2  # the rest are swaps, which full batches need; only shifts change a batch's size
-OVERFLOW_PRICE_STEP = 0.01  # larger follows the chain sooner, and swings more
-LATENESS_PRICE_STEP = 1.01  # the same, as a factor
-LOWEST_LATENESS_PRICE = 1e-4  # lower frees a plan that is on time, and takes longer to rise once it is late
-HARDENING = 4  # the cap on the price of lateness rises with this power of the cooling: higher is lenient for longer
-NEAR_PLACES = 2  # how far most moves take a batch along its AGV's list: nearer succeeds more often, and gains less
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,32 +55,67 @@ class StageParameters:
 
 
 @dataclass(frozen=True, kw_only=True)
+class HunchParameters:
+    """The guesses that drop a move before it is costed."""
+
+    trust: float = 0.55  # the share of a seen cost that is expected again: higher drops more moves, and more good ones
+    fading: float = 0.94  # the factor for a hunch that has dropped a move: the same
+    overlap: float = 0.5  # the share of what the leaving order saved that is put down to the joining one: the same
+    most_pairs: int = 60_000  # of an order and a batch: with more, a hunch is stale before it is needed again
+
+
+@dataclass(frozen=True, kw_only=True)
 class MultiStartParameters:
     """The search for small windows."""
 
-    hot: float = 0.1  # hotter leaves a local optimum, and takes longer to cool
-    cold: float = 0.018  # colder ends nearer a local optimum, and spends time frozen
+    hot: float = 0.13  # hotter leaves a local optimum, and takes longer to cool
+    cold: float = 0.02  # colder ends nearer a local optimum, and spends time frozen
     most_reheats: int = (
         4  # on a roadmap, each stalled round starts hotter, up to this many times: escapes, against waste
     )
     pooling: float = 0.06  # batches join the pool below this: warmer gives more choice, and a slower relaxation
-    first_moves_per_pair: int = 200  # fewer gives an early stop a plan sooner, and the first dive a thinner pool
+    first_moves_per_pair: int = 250  # fewer gives an early stop a plan sooner, and the first dive a thinner pool
     first_share: float = 0.25  # the same, as a share of the budget
-    moves_per_pair: int = 800  # of orders, in a round: slower coolings, against more of them
+    moves_per_pair: int = 400  # of orders, in a round: slower coolings, against more of them
     stall_rounds: int = 6  # with no limit given, it ends after these: patience, against the caller's time
     feasible_share: float = (
         0.2  # of its time, a chain keeps all limits: less crosses full batches, and finds fewer plans
     )
     first_overflow_price: float = 2  # in mean batch costs: far off, the first steps are spent on finding the price
     squeeze_share: float = 0.3  # of runs start with a batch fewer, which annealing hardly finds: wasted if none can go
-    most_orders_for_diving: int = 10  # in a mean batch: with more, the relaxation says little about whole plans
+    most_orders_for_diving: int = 6  # in a mean batch: with more, the relaxation says little about whole plans
     widest_gap_for_diving: float = 0.018  # to the relaxation: the same
+    ways: tuple[str, ...] = ("dive", "cross")  # that the threads take in turn, once there are enough plans
+    founders: int = 4  # plans that are annealed afresh before any are crossed: variety, against time
+    elite: int = 10  # plans that are kept for crossing: the same
+    most_alike: float = 0.75  # of two plans that share more of their pairs of orders, one is kept: the same
+    warm: float = 0.055  # where a crossed plan starts: hotter mends more of it, and forgets its parents
+    moves_per_pair_after_cross: int = 200  # better children, against more of them
     dive_noise: float = 0.5  # raises a batch's share at random: more varies the dives, and strays from the relaxation
     orders_after_dive: int = 45  # are left to annealing: more mends the dive's mistakes, and takes longer
     moves_per_pair_after_dive: int = 250  # better dives, against more of them
     most_columns: int = 20_000  # in the pool: more choice, against slower pricing
     first_columns: int = 300  # in a new relaxation: fewer rounds of pricing, against a larger model
     entering_columns: int = 200  # at a time: the same
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProofParameters:
+    """The bound, and the proof, from a list of every batch."""
+
+    batches_a_second: int = 300_000  # of the limit, are listed at most: more windows get a bound, and less search
+    fewest_batches: int = 120_000  # are listed, however short the limit: the same
+    most_batches: int = 2_500_000  # the same, and memory
+    most_batches_on_roadmaps: int = 120_000  # where each route takes a dynamic program of its own
+    most_orders: int = 2_000  # with more, the relaxation alone takes seconds
+    sifted_columns: int = 3_000  # are priced between two passes over the whole list: fewer passes, against quicker ones
+    entering_columns: int = 150  # at a time: fewer rounds of pricing, against a larger model
+    most_rivals: int = (
+        6_000  # left of a longer list: with more, a proof hardly ends, and takes a thread from the search
+    )
+    listing_share: float = 0.4  # of the time, where the search has to wait for it: a bound, against the search
+    lone_share: float = 0.75  # the same for the proof
+    iterations_per_node: int = 100  # what `max_iterations` buys; with fewer than ten nodes, no proof is tried
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,7 +233,9 @@ class SearchParameters:
     orders_cooled_a_second: int = 2_500  # the same for large windows
 
     stages: StageParameters = StageParameters()
+    hunches: HunchParameters = HunchParameters()
     multi_start: MultiStartParameters = MultiStartParameters()
+    proof: ProofParameters = ProofParameters()
     decomposition: DecompositionParameters = DecompositionParameters()
     joint_scheduling: JointSchedulingParameters = JointSchedulingParameters()
     traffic: TrafficParameters = TrafficParameters()

@@ -31,7 +31,12 @@ class Partitioner:
         self.pool = self._singles
         self._prices: Prices | None = None
         self.bound: float | None = None
-        self.has_solved = False
+        self.has_solved = self.knows_all = False
+
+    def learn_all(self, every: CostedBatches, prices: Prices) -> None:
+        """Take the best of all batches that there are, by the prices of the relaxation over them."""
+        self._prices, self.knows_all = prices, True
+        self.add(every.only(lowest(prices.reduced(every), self._parameters.most_columns)))
 
     def add(self, *found: CostedBatches) -> None:
         pool = joined([self.pool, *found])

@@ -10,9 +10,10 @@ from solver.instance.batch_costs import CostedBatches
 from solver.instance.previous_plan import kept_rows
 from solver.search.annealing.annealer import Annealer, best_seen, cool
 from solver.search.annealing.chain import Chain
+from solver.search.annealing.constants import HARDENING
 from solver.search.annealing.timeline import Timeline, new_timeline, note_if_best, start_timeline
 from solver.search.context import SolveContext
-from solver.search.parameters import HARDENING, Recipe, Round
+from solver.search.parameters import Recipe, Round
 from solver.search.ranking import RankedPlan, Ranking
 
 # Beyond one empty batch for each AGV, a chain gets one for this many full ones.

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import NONE, Ints, Keys
-from solver.core.jit import inline, signed
+from solver.core.jit import inline, signed, unsigned
 from solver.core.simd import LANES
 from solver.floors.interface import Change, Members
 from solver.floors.racks.lanes import Lanes
-from solver.floors.racks.pick_bitsets import mark_order
+from solver.floors.racks.pick_bitsets import mark_orders
 
 # A cache entry is the top of a key above a length. A newer entry replaces an older one.
 LENGTH_BITS = np.uint64(30)
@@ -21,6 +21,7 @@ class RackEvaluator(NamedTuple):
     lanes: Lanes
     lane_key: Keys
     lanes_used: Ints  # one number
+    orders: Ints  # room for one batch's
 
     def guess_after(self, change: Change, at_least: int, enough: float) -> int:
         return at_least
@@ -67,10 +68,10 @@ def _top(key: np.uint64) -> np.uint64:
 def _enqueue(evaluator: RackEvaluator, change: Change) -> None:
     members, lanes, lane = evaluator.members, evaluator.lanes, evaluator.lanes_used[0]
     evaluator.lanes_used[0], evaluator.lane_key[lane] = lane + 1, change.key
+    orders, count, member = evaluator.orders, 0, members.first[change.batch]
     if change.joining != NONE:
-        mark_order(lanes.bitsets, lanes.words, lane, members.number[change.joining])
-    member = members.first[change.batch]
+        orders[0], count = members.number[change.joining], 1
     while member != NONE:
-        if member != change.leaving:
-            mark_order(lanes.bitsets, lanes.words, lane, members.number[member])
-        member = members.following[member]
+        orders[unsigned(count)] = members.number[unsigned(member)]
+        count, member = count + (member != change.leaving), members.following[unsigned(member)]
+    mark_orders(lanes.bitsets, orders[:count], lanes.row, lanes.words, lane)

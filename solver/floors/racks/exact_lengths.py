@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.core.arrays import Ints, Vectors
 from solver.core.jit import hot_part, inline, signed, unsigned
-from solver.core.simd import any_set, differs, lane_array, load, lowest_bit, maximum, minimum, splat, store
+from solver.core.simd import EXPONENT_BIAS, any_set, differs, exponent, lane_array, load, maximum, minimum, splat, store
 from solver.floors.racks.frontiers import (
     BACK,
     BOTH_ENDS,
@@ -144,29 +144,40 @@ def _price_edges(price: Vectors, most: int, length: int) -> None:
 @inline
 def _price_ways(columns: Columns, words: Vectors, piece: int, length: int, price: Vectors) -> None:
     """Walk all lanes' picks in the piece from the front, for the first, the last and the widest gap."""
-    zero, whole = splat(0), splat(length)
-    last, first_to_back, widest, occupied = zero, zero, zero, zero
-    for word in range(columns.piece_start[piece], columns.piece_start[piece + 1]):
-        bits = load(words, word)
+    zero, whole, occupied = splat(0), splat(length), splat(0)
+    last, first_to_back, widest, slot = zero, zero, zero, splat(columns.slot_length)
+    for word in range(unsigned(columns.piece_start[piece]), unsigned(columns.piece_start[piece + 1])):
+        first_bit, last_bit, most_apart = _span(load(words, word))
         store(words, word, zero)
-        occupied = occupied | bits
-        while any_set(bits):
-            found = differs(bits, zero)
-            depth = (splat(columns.word_depth[word]) + lowest_bit(bits) * splat(columns.slot_length)) & found
-            widest = maximum(widest, depth - last)
-            last = maximum(last, depth)
-            first_to_back = maximum(first_to_back, (whole - depth) & found)
-            bits = bits & (bits - splat(1))
+        found, origin = differs(first_bit, zero), splat(columns.word_depth[word]) - splat(EXPONENT_BIAS) * slot
+        first = (origin + first_bit * slot) & found
+        widest = maximum(maximum(widest, first - last), most_apart * slot)
+        last = maximum(last, (origin + last_bit * slot) & found)
+        first_to_back = maximum(first_to_back, (whole - first) & found)
+        occupied = occupied | found
     both_ends = whole - maximum(widest, whole - last)
     store(price, BOTH_ENDS, both_ends + both_ends)
     store(price, FRONT, last + last)
     store(price, BACK, first_to_back + first_to_back)
-    store(price, SKIP, differs(occupied, zero) & splat(UNREACHABLE))
+    store(price, SKIP, occupied & splat(UNREACHABLE))
     store(price, CROSS_ONCE, whole)
     store(price, CROSS_TWICE, whole + whole)
     if piece == columns.gate_piece:
         store(price, SKIP, splat(UNREACHABLE))
         store(price, columns.gate_missed_by, splat(UNREACHABLE))
+
+
+@inline
+def _span(bits: Any) -> tuple[Any, Any, Any]:
+    """Return the `exponent` of each lane's lowest and highest bit, and the widest step from one bit to the next."""
+    rest = bits & (bits - splat(1))
+    first = last = exponent(bits - rest)
+    widest = splat(0)
+    while any_set(rest):
+        bits, rest = rest, rest & (rest - splat(1))
+        place = exponent(bits - rest)
+        widest, last = maximum(widest, place - last), maximum(last, place)
+    return first, last, widest
 
 
 @inline

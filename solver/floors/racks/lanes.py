@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 from solver.core.arrays import Ints, Ragged, Vectors
 from solver.core.jit import hot, interface
 from solver.core.simd import LANES
-from solver.floors.racks.pick_bitsets import PickBitsets, mark_order
+from solver.floors.racks.pick_bitsets import PickBitsets, mark_orders
 
 
 @interface
@@ -19,6 +19,7 @@ class Lanes(NamedTuple):
 
     bitsets: PickBitsets
     measurer: Measurer
+    row: Vectors
     words: Vectors
     lengths: Vectors
 
@@ -28,8 +29,8 @@ def measure_batches(lanes: Lanes, batches: Ragged, lengths: Ints) -> None:
     for first in range(0, len(lengths), LANES):
         used = min(LANES, len(lengths) - first)
         for lane in range(used):
-            for item in range(batches.start[first + lane], batches.start[first + lane + 1]):
-                mark_order(lanes.bitsets, lanes.words, lane, batches.items[item])
+            orders = batches.items[batches.start[first + lane] : batches.start[first + lane + 1]]
+            mark_orders(lanes.bitsets, orders, lanes.row, lanes.words, lane)
         lanes.measurer.measure_lanes(lanes.words, used, lanes.lengths)
         for lane in range(used):
             lengths[first + lane] = lanes.lengths[lane]

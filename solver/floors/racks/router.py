@@ -15,7 +15,7 @@ from solver.floors.racks.frontiers import Automaton, build_automaton
 from solver.floors.racks.geometry import Grid
 from solver.floors.racks.heuristic_tours import QuickTours, quick_tours
 from solver.floors.racks.lanes import Lanes, Measurer, measure_batches
-from solver.floors.racks.pick_bitsets import WORD_BITS, build_pick_bitsets
+from solver.floors.racks.pick_bitsets import MOST_DENSE_WORDS, WORD_BITS, build_pick_bitsets
 from solver.floors.racks.route_signatures import nearness_order, order_signatures
 from solver.floors.racks.usual_tours import like_these, narrowed
 from solver.floors.tours import stops_of
@@ -91,8 +91,9 @@ class RackRouter:
         return np.zeros(entries, np.uint64)
 
     def new_evaluator(self, members: Members, cache: Keys, tours: Ragged | None) -> RackEvaluator:
+        room = np.empty(len(members.number) + 1, np.int64)
         return RackEvaluator(
-            members, cache, self._new_lanes(self._usual), np.zeros(LANES, np.uint64), np.zeros(1, np.int64)
+            members, cache, self._new_lanes(self._usual), np.zeros(LANES, np.uint64), np.zeros(1, np.int64), room
         )
 
     def routes_in(self, evaluator: Evaluator, *, best: bool) -> None:
@@ -106,4 +107,6 @@ class RackRouter:
         else:
             room = np.empty(min(len(word_point) * WORD_BITS, len(self._stops.items)) + 1, np.int64)
             measurer = QuickTours(self._grid, self.scale, word_point, room)
-        return Lanes(self._bitsets, measurer, lane_array(len(word_point)), lane_array(1))
+        return Lanes(
+            self._bitsets, measurer, lane_array(MOST_DENSE_WORDS // LANES), lane_array(len(word_point)), lane_array(1)
+        )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.core.arrays import NONE, Ints, Keys, Ragged, cut, from_labels, row_count, row_of_items
+from solver.core.arrays import NONE, Floats, Ints, Keys, Ragged, cut, from_labels, row_count, row_of_items
 from solver.core.budget import Budget
 from solver.core.simd import LANES, lane_array
 from solver.floors.interface import SIGNATURE_WORDS, Members
@@ -10,12 +10,13 @@ from solver.instance.batch_costs import CostedBatches, costed, with_routes
 from solver.instance.instance import Instance
 from solver.instance.limits import LIMITS
 from solver.search.annealing.chain import FORBIDDEN, PARKED_MOVE, STATUS, Batches, Chain, Orders, Pool, Signatures
+from solver.search.annealing.hunches import Hunches
 from solver.search.annealing.metropolis import MOST_PARKED, anneal
 from solver.search.annealing.shared_charges import new_shared_charges
 from solver.search.annealing.swap_candidates import ORDER_BITS, SCALARS, SIZE, SIZE_UNITS
 from solver.search.annealing.timeline import new_timeline
 from solver.search.annealing.totals import start_chain
-from solver.search.parameters import SearchParameters
+from solver.search.parameters import HunchParameters, SearchParameters
 
 NO_PLAN = 1 << 62
 
@@ -33,7 +34,8 @@ class Annealer:
     ) -> Chain:
         """`spare` empty batches let the plan grow. `start` may break the limits.
 
-        A chain that is `scanning` chooses its partners by their signatures. One that is `pooling` notes its batches.
+        A chain that is `scanning` chooses its partners by their signatures. One that is `pooling` notes its batches,
+        and drops moves by its hunches.
         """
         instance, parameters = self.instance, self._parameters
         by_nearness = np.argsort(self._rank[start.batches.items])
@@ -41,6 +43,7 @@ class Annealer:
         count, slots = len(numbers), row_count(start.batches) + spare
         status = np.zeros(1, STATUS)
         status["overflow_price"], status["feasible_share"], status["focus_count"] = FORBIDDEN, 1, count
+        status["may_close"] = row_count(start.batches) - instance.fewest_batches(numbers)
         first, following = np.full(slots, NONE), np.full(count, NONE)
         # A last key and load of zero let NONE stand for "no order" with no test.
         keys = np.append(instance.order_keys[numbers], np.uint64(0))
@@ -72,6 +75,9 @@ class Annealer:
             parked=np.zeros(MOST_PARKED + 1, PARKED_MOVE),
             pool=_new_pool(parameters.pool_batches, parameters.pool_orders) if pooling else _new_pool(0, 0),
             signatures=self._signatures(numbers, parameters.scan_reach if scanning and count < 1 << ORDER_BITS else 0),
+            hunches=_new_hunches(
+                instance.loads[numbers[: count * pooling]] / instance.capacity, batch_of, slots, parameters.hunches
+            ),
             grouped=bool(instance.groups.any()),
             timed=False,
             timeline=new_timeline(first, following, instance.times.breaks[:0]),
@@ -93,6 +99,16 @@ class Annealer:
             size[len(numbers) :] = 2 * SIZE_UNITS  # the padding fits nowhere
             scalars.reshape(groups, SCALARS, LANES)[:, SIZE] = size.reshape(groups, LANES)
         return Signatures(own, lane_array(groups * SIGNATURE_WORDS), scalars, min(reach, groups))
+
+
+def _new_hunches(shares: Floats, batch_of: Ints, slots: int, parameters: HunchParameters) -> Hunches:
+    """`shares` is by order and limit. With none, the chain has no hunches."""
+    rows = len(shares) + 1 if 0 < len(shares) * slots <= parameters.most_pairs else 0
+    # A little less, so that a batch that is exactly full does not seem to overflow.
+    size = shares[:, shares.sum(axis=0).argmax()] * (1 - 1e-12)
+    beyond = np.bincount(batch_of[: len(size)], size, slots).astype(np.float64) - 1
+    weights = float(parameters.trust), float(parameters.fading), float(parameters.overlap)
+    return Hunches(np.zeros((rows, slots)), np.zeros(rows), np.append(size, 0), beyond, *weights)
 
 
 def _new_pool(batches: int, orders: int) -> Pool:

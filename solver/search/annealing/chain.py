@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from solver.core.arrays import Floats, Ints, Keys, Vectors
 from solver.floors.interface import Evaluator
+from solver.search.annealing.hunches import Hunches
 from solver.search.annealing.shared_charges import SharedCharges
 from solver.search.annealing.timeline import Timeline
 
@@ -26,6 +27,7 @@ STATUS = np.dtype(
         ("total", np.int64),
         ("best_total", np.int64),
         ("overfull", np.int64),
+        ("may_close", np.int64),  # how many more batches there are than the loads need
         ("parked", np.int64),
         ("pooled", np.int64),
     ],
@@ -87,6 +89,7 @@ class Chain(NamedTuple):
     parked: NDArray[np.void]  # moves that wait for the evaluator
     pool: Pool
     signatures: Signatures
+    hunches: Hunches
     grouped: bool
     timed: bool
     timeline: Timeline  # empty unless `timed`

@@ -12,30 +12,41 @@ from solver.core.jit import hot, inline, signed
 from solver.core.rng import below, random_bits
 from solver.core.simd import LANES
 from solver.search.annealing.chain import FORBIDDEN, Chain
-from solver.search.annealing.moves import ACCEPTED, MUST_WAIT, Move, apply_move, evaluate_move
-from solver.search.annealing.swap_candidates import promising_partner
-from solver.search.annealing.timeline import adapt_price, resequence
-from solver.search.annealing.totals import keep_if_best
-from solver.search.parameters import (
+from solver.search.annealing.constants import (
     MOVES_PER_STEP,
     OVERFLOW_PRICE_STEP,
     SEQUENCE_MOVES_PER_STEP,
     SHIFTS_IN_SIXTEEN_MOVES,
 )
+from solver.search.annealing.hunches import ALLOWANCES, Draw, draw_hopeful
+from solver.search.annealing.moves import ACCEPTED, MUST_WAIT, Move, apply_move, evaluate_move
+from solver.search.annealing.swap_candidates import promising_partner
+from solver.search.annealing.timeline import adapt_price, resequence
+from solver.search.annealing.totals import keep_if_best
 
 MOST_PARKED = 2 * LANES
-# The quantiles of the exponential distribution: the Metropolis rule without a logarithm for each move.
-ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
 @hot
 def anneal(chain: Chain, steps: int) -> None:
     status = chain.status[0]
     for _ in range(steps):
-        for _ in range(MOVES_PER_STEP):
-            first = status["parked"]
-            _draw_move(chain, first)
-            end = first + 1
+        drawn = signed(0)
+        while drawn < MOVES_PER_STEP:
+            if len(chain.hunches.saves):
+                heat, price, left = status["temperature"], status["overflow_price"], MOVES_PER_STEP - drawn
+                draw = draw_hopeful(
+                    chain.hunches, chain.orders.batch, chain.batches.excess, chain.stream, heat, price, left
+                )
+            else:
+                draw = _draw_move(chain)
+            drawn += draw.dropped + 1
+            if drawn > MOVES_PER_STEP:
+                break
+            first, end = status["parked"], status["parked"] + 1
+            parked = chain.parked[first]
+            parked["order"], parked["partner"], parked["target"] = draw.order, draw.partner, draw.target
+            parked["allowance"], parked["tries"] = draw.allowance, 0
             while True:
                 status["parked"] = _settle_moves(chain, first, end)
                 if not chain.evaluator.is_full() and status["parked"] < MOST_PARKED:
@@ -63,9 +74,9 @@ def _reschedule(chain: Chain) -> None:
 
 
 @inline
-def _draw_move(chain: Chain, place: int) -> None:
-    """Draw a shift or a swap, with its allowance, into that place of the parked moves."""
-    move, first, count = chain.parked[place], chain.status[0]["focus_first"], chain.status[0]["focus_count"]
+def _draw_move(chain: Chain) -> Draw:
+    """Draw a shift or a swap, and its allowance."""
+    first, count = chain.status[0]["focus_first"], chain.status[0]["focus_count"]
     bits = signed(random_bits(chain.stream) >> np.uint64(2))
     order, partner = first + ((bits & 0xFFFFFF) * count >> 24), first + ((bits >> 24 & 0xFFFFFF) * count >> 24)
     if bits >> 48 & 15 < SHIFTS_IN_SIXTEEN_MOVES:
@@ -76,8 +87,7 @@ def _draw_move(chain: Chain, place: int) -> None:
         if chain.signatures.reach and (count == len(chain.orders.batch) or below(chain.stream, 4) == 0):
             partner = promising_partner(chain.signatures, chain.stream, order, chain.orders.batch[order])
         target = chain.orders.batch[order if partner == NONE else partner]
-    move["order"], move["partner"], move["target"], move["tries"] = order, partner, target, 0
-    move["allowance"] = chain.status[0]["temperature"] * ALLOWANCES[bits >> 52]
+    return Draw(order, signed(partner), target, chain.status[0]["temperature"] * ALLOWANCES[bits >> 52], signed(0))
 
 
 @inline

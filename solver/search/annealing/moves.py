@@ -10,6 +10,7 @@ from solver.core.jit import hot_part, inline, signed
 from solver.floors.interface import Change
 from solver.instance.loads import load_of, minus, plus, set_load
 from solver.search.annealing.chain import Chain
+from solver.search.annealing.hunches import note_cost
 from solver.search.annealing.shared_charges import charges_after
 from solver.search.annealing.timeline import Timeline, describe, penalty_of, retime, stays_within
 from solver.search.annealing.totals import excess_of, keep_if_best, link, set_cost, unlink
@@ -36,15 +37,15 @@ class Outcome(NamedTuple):
 def evaluate_move(chain: Chain, move: Move, allowance: float) -> Outcome:
     """Accept the move if it adds at most `allowance`. Each cost is asked for only while the move still has a chance."""
     ceiling = _ceiling(chain, move, allowance)
-    if (
-        ceiling < 0
-        or move.source == move.target
-        or (chain.grouped and _mixes_groups(chain.batches.first, chain.orders.group, move))
-    ):
+    # A chain that closed a batch which the loads need would be short, and never within the limits.
+    closes = move.partner == NONE and chain.batches.key[move.source] == chain.orders.key[move.order]
+    is_barred = move.source == move.target or (closes and chain.status[0]["may_close"] <= 0)
+    if ceiling < 0 or is_barred or (chain.grouped and _mixes_groups(chain.batches.first, chain.orders.group, move)):
         return Outcome(REFUSED, NONE, NONE)
     # A route never gets shorter with more stops, so each batch costs at least what stays in it.
     source_cost = _cost_without(chain, move.order)
     target_cost = chain.batches.cost[move.target] if move.partner == NONE else _cost_without(chain, move.partner)
+    costs, least_target_cost = chain.batches.cost, target_cost
     gains, loses = (
         _change(chain.batches.key, chain.orders.key, move.target, move.partner, move.order),
         _change(chain.batches.key, chain.orders.key, move.source, move.order, move.partner),
@@ -57,6 +58,10 @@ def evaluate_move(chain: Chain, move: Move, allowance: float) -> Outcome:
         target_cost = _cost_after(chain, gains)
         if move.partner != NONE and _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
             source_cost = _cost_after(chain, loses)
+            if source_cost != NONE:
+                note_cost(chain.hunches, move.partner, move.order, move.source, source_cost - costs[move.source])
+    if target_cost > least_target_cost or _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
+        note_cost(chain.hunches, move.order, move.partner, move.target, target_cost - costs[move.target])
     outcome = Outcome(_verdict(source_cost, target_cost, ceiling), source_cost, target_cost)
     if (
         outcome.verdict == ACCEPTED
@@ -92,7 +97,13 @@ def apply_move(chain: Chain, move: Move, outcome: Outcome) -> None:
     for change, cost in sides:
         moved = minus(load_of(chain.orders.load, change.joining), load_of(chain.orders.load, change.leaving))
         set_load(chain.batches.load, change.batch, plus(load_of(chain.batches.load, change.batch), moved))
+        chain.status[0]["may_close"] += int(change.key != 0) - int(chain.batches.key[change.batch] != 0)
         chain.batches.key[change.batch] = change.key
+        if len(chain.hunches.saves):
+            chain.hunches.beyond[change.batch] += (
+                chain.hunches.size[change.joining] - chain.hunches.size[change.leaving]
+            )
+            chain.hunches.adds[change.leaving, change.batch] = 0
         set_cost(chain, change.batch, cost)
         if chain.timed:
             describe(chain.timeline, change.batch, cost, signed(NONE), signed(NONE))
@@ -176,6 +187,10 @@ def _cost_without(chain: Chain, order: int) -> int:
         chain.orders.cost_without[order] = _cost_after(
             chain, _change(chain.batches.key, chain.orders.key, chain.orders.batch[order], order, signed(NONE))
         )
+        if len(chain.hunches.saves) and chain.orders.cost_without[order] != NONE:
+            chain.hunches.saves[order] = (
+                chain.batches.cost[chain.orders.batch[order]] - chain.orders.cost_without[order]
+            )
     return chain.orders.cost_without[order]
 
 

@@ -13,7 +13,7 @@ from solver.core.jit import hot, hot_part, inline, signed
 from solver.core.rng import below
 from solver.instance.breaks import start_between_breaks
 from solver.scheduling.list_scheduling import SAME_S
-from solver.search.parameters import HARDENING, LATENESS_PRICE_STEP, LOWEST_LATENESS_PRICE, NEAR_PLACES
+from solver.search.annealing.constants import HARDENING, LATENESS_PRICE_STEP, LOWEST_LATENESS_PRICE, NEAR_PLACES
 
 ORDER = np.dtype([(name, np.float64) for name in ("release", "due", "weight", "pick_s")], align=True)
 BATCH = np.dtype(

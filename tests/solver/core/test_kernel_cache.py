@@ -11,7 +11,11 @@ ROOT = Path(solver.__file__).parent
 
 def test_a_kernels_cache_depends_on_its_callees_and_on_the_code_behind_an_interface():
     seen = sources_seen_by(ROOT / "search/annealing/metropolis.py")
-    assert {ROOT / "core/rng.py", ROOT / "search/parameters.py", ROOT / "floors/racks/exact_lengths.py"} <= seen
+    assert {
+        ROOT / "core/rng.py",
+        ROOT / "search/annealing/constants.py",
+        ROOT / "floors/racks/exact_lengths.py",
+    } <= seen
     assert ROOT / "search/restart.py" not in seen
 
 
