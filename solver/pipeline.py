@@ -27,9 +27,9 @@ _ALGORITHMS: dict[Algorithm, Callable[[SolveContext], Solution]] = {
 SHORTEST_DEFAULT_LIMIT_S, LONGEST_DEFAULT_LIMIT_S = 2.0, 50.0
 REPLAN_SHARE = 1 / 8
 # Writing the plan takes about this many times as long as reading the problem, on any machine.
-WRITE_TO_READ_TIME = 6
+WRITE_TO_READ_TIME = 3
 # With zones, writing the stays takes this many times as long as timing the baseline through them.
-TIMETABLE_TO_BASELINE_TIME = 3
+TIMETABLE_TO_BASELINE_TIME = 2
 SAFETY_S = 0.01
 DISPATCH_S = 0.02
 

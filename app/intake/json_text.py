@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 
 from app.intake.faults import refuse
 from app.quoting import quote
-from app.schemas.fields import ObjectWithRepeats, WrittenFloat, WrittenInt
+from app.schemas.fields import ObjectWithRepeats, RecurringObject, WrittenFloat, WrittenInt
+from app.schemas.recurring import with_shared_lines
 from app.settings import Settings
 
 PIECE_BYTES = 1 << 20
 SHORT_LIST = 8
+LARGE_BYTES = 1 << 16
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},:'))
 _NESTING = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
 
@@ -28,9 +30,9 @@ def parse_json(body: bytes, settings: Settings) -> Any:
         _refuse(f"The body is not UTF-8: see byte 0x{body[error.start]:02X} on line {line}. Save it as UTF-8.")
     if not text.strip():
         _refuse("The body is empty. Send a JSON object.")
-    _check_structure(text.encode(), settings)
+    _check_structure(body := text.encode(), settings)
     try:
-        return json.loads(text, object_pairs_hook=_to_object, parse_float=_to_number)
+        return (len(body) > LARGE_BYTES and with_shared_lines(body, _read, _read_line)) or _DECODER.decode(text)
     except json.JSONDecodeError as error:
         near = quote(text[error.pos : error.pos + 20]) if error.pos < len(text) else "the end"
         place = f"line {error.lineno}, column {error.colno}, near {near}"
@@ -85,3 +87,14 @@ def _to_number(digits: str) -> float:
     number = WrittenInt(value) if value.is_integer() and abs(value) < 2**53 else WrittenFloat(value)
     number.digits = digits
     return number
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_to_object, parse_float=_to_number)
+
+
+def _read(text: bytes) -> Any:
+    return _DECODER.decode(text.decode())
+
+
+def _read_line(text: bytes) -> Any:
+    return RecurringObject(value) if type(value := _read(text)) is dict else value

@@ -17,6 +17,7 @@ from app.intake.shape import validate
 from app.intake.site import sound
 from app.intake.times import check_order_times
 from app.intake.warehouse import NAME
+from app.schemas.fields import RecurringObject
 from app.schemas.window import Line, Order, StockEntry
 
 LINES_AT_ONCE = 100
@@ -33,7 +34,10 @@ def check_orders(
     faults: Faults,
     taken: Container[str] = (),
 ) -> list[Order]:
-    """Return the sound orders of the list at `field`, completed. `entries` is used up. `taken` holds ids in use."""
+    """Return the sound orders of the list at `field`, completed. `entries` is used up. `taken` holds ids in use.
+
+    Orders may share a `Line`, so whoever changes one later must copy it first.
+    """
     if not (
         faults.within_limit((field,), len(entries), "max_orders", "orders")
         and faults.within_limit((field,), sum(len(_lines_in(entry)) for entry in entries), "max_lines", "lines")
@@ -48,16 +52,23 @@ def check_orders(
             )
         if order_id is not None and order_id in taken:
             faults.add((*path, "id"), "exists already in the window. Ids must be unique.", order_id)
-        if len(lines_given := _lines_in(entry)) > LINES_AT_ONCE:
+        given = _lines_in(entry)
+        known = [line.checked if type(line) is RecurringObject else None for line in given]
+        if any(known):
+            entry["lines"] = [done or line for done, line in zip(known, given, strict=True)]
+        if len(given) > LINES_AT_ONCE:
             checked = (
-                validate(Line, line, (*path, "lines", n), faults, order_id) for n, line in enumerate(lines_given)
+                validate(Line, line, (*path, "lines", n), faults, order_id) for n, line in enumerate(entry["lines"])
             )
             entry["lines"] = [line or _BLANK for line in checked]
         order = validate(Order, entry, path, faults, order_id)
         lines = order.lines if order else (sound(Line, line, faults) for line in _lines_in(entry))
-        for number, line in enumerate(lines):
-            for place, wording in catalogue.complete(line) if line and line is not _BLANK else ():
-                faults.add((*path, "lines", number, *place), wording, order_id)
+        for number, line in enumerate(() if all(known) else lines):
+            if line and line is not _BLANK and not known[number]:
+                for place, wording in catalogue.complete(line):
+                    faults.add((*path, "lines", number, *place), wording, order_id)
+                if type(given[number]) is RecurringObject and not faults.count:
+                    given[number].checked = line
         if order:
             check_order_times(order, path, zone, faults)
             orders.append(order)

@@ -1,30 +1,48 @@
 """Windows, plans and replans' bases as they are stored: gzipped JSON."""
 
-import gzip
 import io
 import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import msgspec
+from isal import igzip
 from pydantic_core import to_json
 
 from app.replanning.basis import Basis
-from app.schemas.window import Order, Window
+from app.schemas.recurring import with_shared_lines
+from app.schemas.window import Line, Order, Window
+
+# Its hook meets the numbers that have kept their digits.
+_encode = msgspec.json.Encoder(enc_hook=float).encode
 
 
 def unpack(stored: bytes) -> dict[str, Any]:
     # The hook is Python code, so other threads get their turn during a long parse.
-    return json.loads(gzip.decompress(stored), object_hook=lambda value: value)
+    return json.loads(igzip.decompress(stored), object_hook=lambda value: value)
 
 
 def pack_window(window: Window) -> bytes:
     """Keep just the fields that were sent or filled in. They need the warehouse no more."""
-    head = window.model_dump(exclude_unset=True, exclude={"orders", "warehouse_id"})
-    return _pack(head, "orders", (order.model_dump_json(exclude_unset=True).encode() for order in window.orders))
+    head, written = window.model_dump(exclude_unset=True, exclude={"orders", "warehouse_id"}), dict[int, str]()
+
+    def text_of(order: Order) -> bytes:
+        fields = {
+            name: value for name, value in vars(order).items() if name in order.model_fields_set and name != "lines"
+        }
+        lines = (
+            written.get(id(n)) or written.setdefault(id(n), n.model_dump_json(exclude_unset=True)) for n in order.lines
+        )
+        return b'%s,"lines":[%s]}' % (_encode(fields)[:-1], ",".join(lines).encode())
+
+    return _pack(head, "orders", map(text_of, window.orders))
 
 
 def unpack_window(stored: bytes) -> Window:
-    data = unpack(stored)
+    """Orders may share a `Line`."""
+    text = igzip.decompress(stored)
+    data = with_shared_lines(text, msgspec.json.decode, lambda line: Line.model_validate(msgspec.json.decode(line)))
+    data = data or json.loads(text)
     entries = data["orders"][::-1]
     data["orders"] = []
     window = Window.model_validate(data)
@@ -35,12 +53,12 @@ def unpack_window(stored: bytes) -> Window:
 
 def pack_plan(plan: dict[str, Any]) -> bytes:
     head = {name: value for name, value in plan.items() if name != "batches"}
-    return _pack(head, "batches", map(to_json, plan["batches"]))
+    return _pack(head, "batches", map(_encode, plan["batches"]))
 
 
 def pack_basis(basis: Basis) -> bytes:
     head = {name: value for name, value in vars(basis).items() if name != "waiting"}
-    return _pack(head, "waiting", map(to_json, basis.waiting))
+    return _pack(head, "waiting", map(_encode, basis.waiting))
 
 
 def unpack_basis(stored: bytes) -> Basis:
@@ -49,13 +67,13 @@ def unpack_basis(stored: bytes) -> Basis:
 
 def window_head(stored: bytes) -> Window:
     """Return the window without its orders, and without reading them."""
-    with gzip.open(io.BytesIO(stored)) as lines:
+    with igzip.open(io.BytesIO(stored)) as lines:
         return Window.model_validate(json.loads(lines.readline() + b"]}"))
 
 
 def batch_lines(stored: bytes) -> Iterator[bytes]:
     """Yield each batch's JSON, unparsed."""
-    with gzip.open(io.BytesIO(stored)) as lines:
+    with igzip.open(io.BytesIO(stored)) as lines:
         yield from (line.rstrip(b",\n") for line in lines if line.startswith(b'{"id":'))
 
 
@@ -67,7 +85,7 @@ def plan_batches(stored: bytes, holding: bytes = b"") -> Iterator[dict[str, Any]
 def _pack(head: dict[str, Any], name: str, items: Iterable[bytes]) -> bytes:
     """The long list comes last, with an item on each line, so that one item can be read without parsing the rest."""
     stored = io.BytesIO()
-    with gzip.open(stored, "wb", compresslevel=1) as text:
+    with io.BufferedWriter(igzip.IGzipFile(fileobj=stored, mode="wb", compresslevel=1), 1 << 20) as text:
         text.write(b'%s,"%s":[' % (to_json(head)[:-1], name.encode()))
         for number, item in enumerate(items):
             text.write(b",\n" + item if number else b"\n" + item)

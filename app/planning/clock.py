@@ -1,8 +1,11 @@
 """Between clock times and seconds from the window's start. Both run on through a daylight-saving change."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import cache
 from zoneinfo import ZoneInfo
+
+import numpy as np
 
 from app.schemas.window import Window
 
@@ -23,6 +26,14 @@ class Clock:
         minute, ms = divmod(min(LAST_MS, self._start_ms + round(seconds * 1000)), 60_000)
         before, after = self._minute(minute)
         return f"{before}{ms / 1000:06.3f}{after}"
+
+    def at_each(self, seconds: Sequence[float]) -> list[str]:
+        """As `at`, for very many."""
+        moments = np.minimum(LAST_MS, self._start_ms + np.rint(np.multiply(seconds, 1000))).astype(np.int64)
+        (minutes, minute), (marks, mark) = (np.unique(part, return_inverse=True) for part in divmod(moments, 60_000))
+        before, after = np.array(list(map(self._minute, minutes.tolist())), object).reshape(-1, 2).T
+        within = np.array([f"{ms / 1000:06.3f}" for ms in marks.tolist()], object)
+        return (before[minute] + within[mark] + after[minute]).tolist()
 
     def _format_minute(self, minute: int) -> tuple[str, str]:
         """A large plan has half a million times, and few minutes."""

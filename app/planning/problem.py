@@ -1,7 +1,7 @@
 """A checked window as the solver's problem."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -19,9 +19,14 @@ def to_problem(window: Window, clock: Clock | None = None) -> solver.Problem:
     clock, floor, aside = clock or Clock(window), to_floor(window), set_aside(window)
     anywhere = solver.NodeLocation(window.roadmap.depot) if window.roadmap else solver.Location(1, 1, 1)
     no_pick = solver.Line(anywhere, 0, 0, 0)
-    shelves = by_shelf(window.stock or ())
+    shelves, made = by_shelf(window.stock or ()), dict[int, solver.Line]()
+
+    def to_line(line: Line) -> solver.Line:
+        """Orders share their equal lines, here as there."""
+        return made.get(id(line)) or made.setdefault(id(line), _line(line, shelves) if line.quantity else no_pick)
+
     return solver.Problem(
-        orders=[_order(order, clock, no_pick, shelves) for order in window.orders if order.id not in aside],
+        orders=[_order(order, clock, to_line) for order in window.orders if order.id not in aside],
         fleet=to_fleet(window.fleet, clock),
         layout=floor,
         stock=_stock(window.stock or [], shelves),
@@ -67,10 +72,10 @@ def known_stock(line: Line) -> Stock:
     return stock
 
 
-def _order(order: Order, clock: Clock, no_pick: solver.Line, shelves: Mapping[Shelf, list[int]]) -> solver.Order:
+def _order(order: Order, clock: Clock, to_line: Callable[[Line], solver.Line]) -> solver.Order:
     return solver.Order(
         order.id,
-        [_line(line, shelves) if line.quantity else no_pick for line in order.lines],
+        list(map(to_line, order.lines)),
         order.totes,
         current_batch=order.current_batch,
         release_s=max(0, clock.seconds(order.release_at)) if order.release_at else 0,

@@ -30,6 +30,7 @@ class Basis:
     changes: list[Document] = field(default_factory=list)
     held: list[Document] = field(default_factory=list)  # the parent's batches that may only move in time
     planned_times: dict[str, list[float]] = field(default_factory=dict)  # by reported batch: see `times_of`
+    planned_traffic: dict[str, Document] = field(default_factory=dict)  # the same for its waits and stays
 
     @classmethod
     def after(cls, parent: "Parent", at_s: float, started: list[Document], aborted: set[int]) -> Self:
@@ -111,6 +112,7 @@ class Basis:
         orders = {key for ids in gone.values() for key in ids}
         self.started = [batch for batch in self.started if batch["id"] not in gone]
         self.planned_times = {key: times for key, times in self.planned_times.items() if int(key) not in gone}
+        self.planned_traffic = {key: own for key, own in self.planned_traffic.items() if int(key) not in gone}
         self.short, self.cancelled = (
             [e for e in own if e["order_id"] not in orders] for own in (self.short, self.cancelled)
         )

@@ -42,7 +42,7 @@ def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Bas
     window.options = _merged_options(window.options, data.get("options") or {}, faults)
     progress = Progress(request, parent, Clock(window), faults)
     basis = Basis.after(parent, progress.at_s, progress.started, set(request.aborted_batches))
-    basis.planned_times = progress.planned_times
+    basis.planned_times, basis.planned_traffic = progress.planned_times, progress.planned_traffic
     for batch_id in dict.fromkeys(request.aborted_batches):
         basis.note("batch_aborted", "Its orders are planned afresh.", batch_id=batch_id)
     _set_agvs(request.unavailable_agvs, window, basis, faults)

@@ -34,6 +34,7 @@ class Progress:
         self._batches = {batch["id"]: batch for batch in parent.plan["batches"]}
         self.at_s = self._time_of_replan(request)
         self.planned_times = dict(parent.basis.planned_times) if parent.basis else {}
+        self.planned_traffic = dict(parent.basis.planned_traffic) if parent.basis else {}
         self._seen: dict[int, Seen] = {}
         for index, report in enumerate(request.progress or ()):
             self._take(report, ("progress", index))
@@ -46,6 +47,7 @@ class Progress:
         self.started = self._in_turn([self._as_reported(b) for key, b in self._batches.items() if key in ids])
         keys = {str(batch["id"]) for batch in self.started}
         self.planned_times = {key: times for key, times in self.planned_times.items() if key in keys}
+        self.planned_traffic = {key: own for key, own in self.planned_traffic.items() if key in keys}
 
     def _time_of_replan(self, request: Replan) -> float:
         at_s, earlier = self._seconds(request, "at_s", "at", ()), self._parent.basis
@@ -178,4 +180,7 @@ class Progress:
     def _retimed(self, batch: Document, times: list[float], facts: Document) -> Document:
         planned = self.planned_times[str(batch["id"])]
         reported = {"planned_start_s": planned[0], "planned_end_s": planned[-1]} | facts
+        if "stays" in batch:  # An earlier report may have squeezed some of them to nothing.
+            traffic = self.planned_traffic.setdefault(str(batch["id"]), {n: batch[n] for n in ("waits", "stays")})
+            batch = with_times(batch, planned, self._clock) | traffic
         return with_times(batch, times, self._clock) | {"reported": reported}

@@ -125,7 +125,7 @@ def apply_stockout(
     if missing == old.quantity and not shortage.picks:
         order.lines[number] = moved
     else:
-        _share_load(moved, old)
+        order.lines[number] = _with_load_of(moved, old)
     return [MovedUnits(order.id, number, missing, moved.bin, location_of(moved))]
 
 
@@ -153,9 +153,10 @@ def _take_from(entries: list[Document], wanted: float) -> float:
     return wanted
 
 
-def _share_load(moved: Line, old: Line) -> None:
+def _with_load_of(moved: Line, old: Line) -> Line:
     """A line that was set aside for its bin may only now have come by its load."""
     stock = stock_of(moved)
-    for name in ("unit_volume", "unit_weight"):
-        if stock and getattr(old, name) is None and getattr(stock, name) is not None:
-            setattr(old, name, getattr(stock, name))
+    missing = (name for name in ("unit_volume", "unit_weight") if getattr(old, name) is None)
+    return old.model_copy(
+        update={name: getattr(stock, name) for name in missing if stock and getattr(stock, name) is not None}
+    )

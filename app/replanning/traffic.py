@@ -28,9 +28,10 @@ def fitted_in(
         free = starting_at(free, start_s, clock)
         waits = zip(free["stays"], waits_among(stays_of([free]), occupied), strict=True)
         timed = _delayed(free, {stay["path_index"]: round(wait_s, 3) for stay, wait_s in waits if wait_s}, clock)
-        if (later_s := first_start(timed, start_s, breaks)) == start_s:
+        if first_start(timed, start_s, breaks) == start_s:
             return timed
-        start_s = later_s
+        ends_s = (pause.end_s for pause in breaks if pause.agv in (None, batch["agv"]) and pause.end_s > start_s)
+        start_s = first_start(free, min(ends_s), breaks)
 
 
 def _delayed(batch: Document, waits_s: dict[int, float], clock: Clock) -> Document:

@@ -34,6 +34,12 @@ class ObjectWithRepeats(dict[str, Any]):
     repeated: str
 
 
+class RecurringObject(dict[str, Any]):
+    """A JSON object that may stand in many places. Once it has been found sound, it keeps what it became."""
+
+    checked: Any = None
+
+
 @dataclass
 class Context:
     """What checking an input needs beyond its model. A stored document is read with none."""

@@ -185,14 +185,15 @@ class Problem:
                 raise InvalidProblemError(f"{stay} needs a floor with zones, and a finite end that follows its start")
         for batch in self.previous or ():
             validation.whole("a previous batch's agv", batch.agv, 1, self.fleet.agvs)
-        seen = set()
+        seen, sound_lines = set(), set()
         for order in self.orders:
             if order.id in seen:
                 raise InvalidProblemError(f"order id {order.id!r} is used twice")
             seen.add(order.id)
             for index, line in enumerate(order.lines):
-                if fault := self._fault(line):
+                if id(line) not in sound_lines and (fault := self._fault(line)):
                     raise InvalidProblemError(f"order {order.id!r}, line {index}: {fault}")
+                sound_lines.add(id(line))
 
     @property
     def has_zones(self) -> bool:

@@ -1,6 +1,9 @@
 """Turn a solution into the plan's batches: paths, totes, AGVs, and the time of every pick."""
 
+from collections import deque
 from collections.abc import Sequence
+from dataclasses import fields
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +63,8 @@ def build_batches(context: SolveContext, solution: Solution, paths: Paths) -> li
     corners = _corners(paths, waypoints)
     amounts = np.add.reduceat(instance.amounts[members.items], members.start[:-1]).round(9).tolist()
     orders, path_start, pick_start = to_lists(members), paths.start.tolist(), sequence.picks.start.tolist()
+    figures = distances, starts, starts + durations, starts + durations - way_back_s
+    distance_m, start_s, end_s, unloaded_s = ((column + 1e-7).round(3).tolist() for column in figures)
     return [
         Batch(
             id=number,
@@ -68,13 +73,13 @@ def build_batches(context: SolveContext, solution: Solution, paths: Paths) -> li
             volume=amounts[batch][VOLUME],
             weight=amounts[batch][WEIGHT],
             totes=int(amounts[batch][TOTES]),
-            distance_m=round(float(distances[batch]), 3),
-            start_s=round(float(starts[batch]), 3),
-            end_s=round(float(starts[batch] + durations[batch]), 3),
+            distance_m=distance_m[batch],
+            start_s=start_s[batch],
+            end_s=end_s[batch],
             path=corners[path_start[batch] : path_start[batch + 1]],
             picks=picks[pick_start[batch] : pick_start[batch + 1]],
             unload_index=int(paths.unload_at[batch]) - path_start[batch],
-            unloaded_s=round(float(starts[batch] + durations[batch] - way_back_s[batch]), 3),
+            unloaded_s=unloaded_s[batch],
             waypoints=waypoints[path_start[batch] : path_start[batch + 1]],
             waits=traffic.waits[batch],
             stays=traffic.stays[batch],
@@ -118,15 +123,23 @@ def _build_picks(instance: Instance, members: Ragged, sequence: PickSequence, ba
     first_tote[members.items] = sums_within(totes, members.start) - totes + 1
     start = batch_starts[row_of_items(sequence.picks)] + sequence.start_s
     ids = [order.id for order in instance.orders]
-    return list(
-        map(
-            Pick,
-            [ids[order] for order in sequence.order.tolist()],
-            instance.pick_line[sequence.picks.items].tolist(),
-            instance.pick_quantity[sequence.picks.items].tolist(),
-            first_tote[sequence.order].tolist(),
-            sequence.path_index.tolist(),
-            start.round(3).tolist(),
-            (start + sequence.duration_s).round(3).tolist(),
-        )
+    # Lest noise round one pick's end up, and the next one's start down.
+    start += 1e-7
+    return _many_picks(
+        order_id=np.array(ids, object)[sequence.order],
+        line=instance.pick_line[sequence.picks.items],
+        quantity=instance.pick_quantity[sequence.picks.items],
+        tote=first_tote[sequence.order],
+        path_index=sequence.path_index,
+        start_s=start.round(3),
+        end_s=(start + sequence.duration_s).round(3),
+        entry=np.full(len(start), None),
     )
+
+
+def _many_picks(**columns: np.ndarray) -> list[Pick]:
+    """Filling the slots a column at a time is five times as quick as a frozen dataclass's own constructor."""
+    picks = list(map(object.__new__, repeat(Pick, len(columns["line"]))))
+    for field in fields(Pick):
+        deque(map(getattr(Pick, field.name).__set__, picks, columns[field.name].tolist()), maxlen=0)
+    return picks

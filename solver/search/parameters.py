@@ -45,8 +45,8 @@ def _rescue(*recipes: Recipe, effort: float) -> Round:
 class StageParameters:
     """How the time is shared among the stages."""
 
-    cwdp_share: float = 0.25  # more gives a huge window a better start, and its search less time
-    paper_share: float = 0.03  # the same for BSA and collaboration, whose gains the search would also find
+    cwdp_share: float = 0.15  # more gives a huge window a better start, and its search less time
+    paper_share: float = 0.015  # the same for BSA and collaboration, whose gains the search would also find
     bsa_generations: int = 10  # more shortens tours that are then routed anew
     collaboration_rounds: int = 1  # more gains less than the search does in that time
     learning_share: float = 0.15  # for sampling tours, at most: wasted if too many shapes are in use to leave any out
@@ -122,7 +122,7 @@ class ProofParameters:
 class DecompositionParameters:
     """The search for large windows."""
 
-    hot: float = 0.12  # hotter forgets a poor start, and needs more time than a large window has
+    hot: float = 0.1  # hotter forgets a poor start, and needs more time than a large window has
     cold: float = 0.02  # colder ends nearer a local optimum, and spends time frozen
     group_orders: int = 4_000  # more partners for an order, until the signatures outgrow the CPU's second-level cache
     round_moves_per_order: int = 20  # less time spent on dealing groups, against less mixing between them
@@ -224,12 +224,12 @@ class TrafficParameters:
 @dataclass(frozen=True, kw_only=True)
 class SearchParameters:
     most_orders_small: int = 350  # up to here, partners are drawn blindly and batches may overflow: best, but slow
-    scan_reach: int = 4  # vectors of orders scanned for a large window's swap: better partners, against more swaps
+    scan_reach: int = 8  # vectors of orders scanned for a large window's swap: better partners, against more swaps
     cache_entries: int = 1 << 17  # of routes, a power of two: more hits, until it outgrows the CPU's own cache
     pool_batches: int = 1 << 16  # that one chain collects: more choice for a dive, against memory
     pool_orders: int = 1 << 19  # in those batches together: the same
     most_threads: int = 16  # more would each get too small a part of the plan
-    shortest_cooling_s: float = 0.7  # shorter gives an early stop a plan sooner, and a worse one
+    shortest_cooling_s: float = 0.85  # shorter gives an early stop a plan sooner, and a worse one
     orders_cooled_a_second: int = 2_500  # the same for large windows
 
     stages: StageParameters = StageParameters()

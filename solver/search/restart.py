@@ -99,7 +99,9 @@ class Restart:
         if start is None:
             return
         stream = new_stream(int(self.random.integers(2**63)), 0)
-        chain = annealer.new_chain(start, stream, pooling=True, spare=0 if squeezed and count > self.instance.fewest_batches(part.items) else 1)
+        chain = annealer.new_chain(
+            start, stream, pooling=True, spare=0 if squeezed and count > self.instance.fewest_batches(part.items) else 1
+        )
         chain.status["feasible_share"] = self.parameters.feasible_share
         chain.status["overflow_price"] = self.parameters.first_overflow_price * start.costs.mean()
         chain.status["pool_below"] = self.unit * self.parameters.pooling

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from solver.core.arrays import NONE, Floats, Ints, Ragged
 from solver.core.jit import hot, hot_part, inline, signed
-from solver.instance.breaks import start_between_breaks
 from solver.traffic.bookings import Bookings, book_trip, start_afresh
 from solver.traffic.timing import Shift, start_and_wait
 from solver.traffic.trips import Trips
@@ -147,18 +146,22 @@ def _branch(
 ) -> int:
     """Offer the parent's children to the sorted `children`, and return how many those are now."""
     state, trips, ahead, free_at = layer.states[parent], work.trips, layer.ahead[parent, :reach], layer.free_at[parent]
-    agv = _next_agv(work, shift, free_at, state["now"], ahead[0])
+    _book_state(beam, work, shift, layer, parent)
+    agv = _next_agv(beam, work, shift, free_at, state["now"], ahead[0])
     now, ends = max(state["now"], free_at[agv]), _outlook(work, free_at, ahead, work_left)
     others = 0.0
     for other in range(len(free_at)):
         others += _misfit(ends, free_at[other]) if other != agv and free_at[other] < np.inf else 0.0
     before = state["guide"] + steering.misfit_price * others
-    _book_state(beam, work, shift, layer, parent)
+    soonest = np.inf
     for place in range(reach):
         batch = ahead[place]
         if place and (work.urgency[batch] < work.urgency[ahead[place - 1]] or steering.latest[ahead[place - 1]] <= now):
             break
         earliest = max(now, shift.release[batch])
+        if earliest > soonest:
+            continue  # The AGV would idle while there is work.
+        soonest = earliest
         for choice in range(work.choice_start[batch], work.choice_start[batch + 1]):
             room = (children[-1]["score"] if count == len(children) else np.inf) - before - steering.bias[choice]
             if room <= earliest - now:
@@ -184,10 +187,17 @@ def _branch(
 
 
 @inline
-def _next_agv(work: Work, shift: Shift, free_at: Floats, now: float, batch: int) -> int:
-    agv, soonest, duration = 0, np.inf, work.trips.duration[work.choice_start[batch]]
+def _next_agv(beam: Beam, work: Work, shift: Shift, free_at: Floats, now: float, batch: int) -> int:
+    """Return the AGV that can start the batch first, if its waits must not run into a break either."""
+    agv, soonest, choice = 0, np.inf, work.choice_start[batch]
     for other in range(len(free_at)):
-        start = start_between_breaks(shift.breaks, other, max(now, free_at[other]), duration)
+        start = max(now, free_at[other])
+        if shift.breaks.size and start < soonest:
+            earliest = max(start, shift.release[batch])
+            later = start_and_wait(
+                beam.bookings, work.trips, choice, shift.breaks, other, earliest, np.inf, beam.shifts
+            )[0]
+            start = later if later > earliest else start
         if start < soonest - 1e-6:
             agv, soonest = other, start
     return agv

@@ -34,6 +34,7 @@ class Choices(NamedTuple):
     tours: Ragged
     trips: Trips
     own: Ints  # by batch: the tour that it came with or, if it is a previous plan's, the one that it had there
+    kept: Ints  # those batches of a previous plan
 
 
 def choices_for(context: SolveContext, solution: Solution, budget: Budget) -> Choices:
@@ -54,7 +55,9 @@ def choices_for(context: SolveContext, solution: Solution, budget: Budget) -> Ch
     in_order, own = np.lexsort((trips.duration.round(6), batch)), np.arange(count)
     own[kept] = count + np.arange(len(kept))
     start = np.searchsorted(batch[in_order], np.arange(count + 1))
-    return Choices(start, take(join(p[1] for p in found), in_order), only(trips, in_order), np.argsort(in_order)[own])
+    return Choices(
+        start, take(join(p[1] for p in found), in_order), only(trips, in_order), np.argsort(in_order)[own], kept
+    )
 
 
 def _twins(context: SolveContext, tours: Ragged, budget: Budget) -> Iterator[tuple[Ints, Ragged]]:

@@ -21,7 +21,8 @@ class Run(NamedTuple):
 def as_it_comes(context: SolveContext, solution: Solution, paths: Paths | None = None) -> Run:
     trips = trips_of(context.instance, solution.batches, solution.tours, paths)
     agv, start = context.free_schedule(solution.batches, trips.duration)
-    return Run(trips, first_come(*in_own_zones(context.instance, solution.batches, trips), agv, start))
+    place = np.argsort(np.lexsort((trips.duration, start)))
+    return Run(trips, first_come(*in_own_zones(context.instance, solution.batches, trips), agv, place))
 
 
 def waiting_s(context: SolveContext, solution: Solution) -> float:

@@ -16,6 +16,7 @@ import numpy as np
 from solver.core.arrays import Floats, Ints, take, to_labels
 from solver.core.budget import Budget
 from solver.instance.order_times import is_still
+from solver.instance.previous_plan import kept_rows
 from solver.instance.solution import Schedule, Solution
 from solver.scheduling.list_scheduling import by_batch
 from solver.search.context import SolveContext
@@ -27,12 +28,18 @@ from solver.traffic.trips import by_trip, entry_times, only
 
 MOST_BEAM_BYTES = 1 << 25
 THREADS_WITH_NO_CLOCK = 2
+SAME_S = 0.01
 
 
 class Rank(NamedTuple):
     lateness: float  # weighted
     makespan: float  # 0 where that is not the objective
     cost: float  # the total time, and the makespan at its price
+
+    def is_within(self, other: "Rank", share: float) -> bool:
+        """Tell whether this is as good as the other, but for rounding and that share of its cost."""
+        is_as_soon = self.lateness <= other.lateness + SAME_S and self.makespan <= other.makespan + SAME_S
+        return is_as_soon and self.cost <= other.cost * (1 + share)
 
 
 class Knobs(NamedTuple):
@@ -73,17 +80,32 @@ class TrafficSearch:
 
         own = only(trips, choices.own)
         agv, start = context.free_schedule(batches, own.duration)
-        turn = np.lexsort((agv, start + own.duration * 1e-9))
+        turn = np.lexsort((agv, -urgency, np.where(own.duration > 0, start, start - 1e-9)))
         self._list = np.argsort(-self._shortest, kind="stable") if is_still(times) else turn
+        self._origin = max(times.available.min(), times.release.min())
         self.unhindered = self._judged(choices.own, turn, Schedule(agv, start, np.zeros(len(own.zone))))
-        self._as_before = self._judged(choices.own, turn, in_turn(own, self._shift, turn, agv))
-        self.best = min(
-            self._as_before, self._judged(choices.own, turn, first_come(own, self._shift, agv, start)), key=_rank
-        )
+        self._as_before = self._as_listed(*self._previous_turn(turn, agv))
+        self.best = min(self._as_before, self._as_listed(turn, agv), key=_rank)
         load = np.bincount(own.zone, own.length, trips.zone.max(initial=0) + 1) / max(
             1e-9, self.unhindered.end.max() - start.min()
         )
         self._crowding = by_trip(trips, trips.length * np.minimum(1.5, load[trips.zone]) ** 2)
+
+    def _previous_turn(self, turn: Ints, agv: Ints) -> tuple[Ints, Ints]:
+        """Give the batches that a previous plan had their old AGVs, and their old order among themselves."""
+        previous, kept = self._context.previous, self._choices.kept
+        if previous is None or not len(kept):
+            return turn, agv
+        rows, turn, agv = kept_rows(previous, self._solution.batches)[kept], turn.copy(), agv.copy()
+        agv[kept] = np.where(np.isfinite(self._shift.available[previous.agv[rows]]), previous.agv[rows], agv[kept])
+        turn[np.isin(turn, kept)] = kept[np.argsort(rows)]
+        return turn, agv
+
+    def _as_listed(self, turn: Ints, agv: Ints) -> Timed:
+        choice = self._choices.own
+        trips = only(self._work.trips, choice)
+        schedules = in_turn(trips, self._shift, turn, agv), first_come(trips, self._shift, agv, np.argsort(turn))
+        return min((self._judged(choice, turn, schedule) for schedule in schedules), key=_rank)
 
     @property
     def is_settled(self) -> bool:
@@ -92,11 +114,11 @@ class TrafficSearch:
     def solution(self) -> Solution:
         """A previous plan's schedule stays, unless another one gains enough."""
         best, before, solution = self.best, self._as_before, self._solution
-        gains_little = before.rank.cost <= best.rank.cost * (1 + self._parameters.least_gain_on_previous)
-        if self._context.previous and before.rank[:2] <= (best.rank[0] + 0.01, best.rank[1] + 0.01) and gains_little:
+        kept_share = len(self._choices.kept) / len(best.turn)
+        if kept_share and before.rank.is_within(best.rank, kept_share * self._parameters.least_gain_on_previous):
             best = before
         is_shortest = bool((self._work.trips.duration[best.choice] <= self._shortest + 1e-6).all())
-        is_unhindered = is_shortest and not best.schedule.wait.any() and best.rank[:2] <= self.unhindered.rank[:2]
+        is_unhindered = is_shortest and not best.schedule.wait.any() and best.rank <= self.unhindered.rank
         routing = solution.routing if is_shortest else "heuristic"
         tours = take(self._choices.tours, best.choice)
         return Solution(solution.batches, tours, routing, solution.optimal and is_unhindered, best.schedule)
@@ -207,7 +229,9 @@ class TrafficSearch:
             np.maximum.at(worst, times.whole, work.weight * (unloaded[self._order_batch] - work.due))
             lateness, is_late[:] = float(worst.sum()), unloaded > work.first_due + 1e-4
         makespan = max(work.busy_until, float(end.max()))
-        cost = float((end - schedule.start).sum()) + self._agvs * self._parameters.makespan_price * makespan
+        cost = float((end - schedule.start).sum()) + self._agvs * self._parameters.makespan_price * (
+            makespan - self._origin
+        )
         rank = Rank(round(lateness, 4), round(makespan, 4) * self._context.for_makespan, round(cost, 4))
         return Timed(rank, choice, turn, schedule, end, is_late)
 

@@ -55,12 +55,12 @@ def in_turn(trips: Trips, shift: Shift, turn: Ints, agv: Ints) -> Schedule:
     return Schedule(agv, start, _waits(trips, start, shifts))
 
 
-def first_come(trips: Trips, shift: Shift, agv: Ints, free_start: Floats) -> Schedule:
-    """Each AGV drives its trips in the order of `free_start`, and zones go to those that reach them first.
+def first_come(trips: Trips, shift: Shift, agv: Ints, place: Ints) -> Schedule:
+    """Each AGV drives its trips in the order of their `place`, and zones go to those that reach them first.
 
     A trip whose waits would take it into a break goes after that break instead.
     """
-    by_agv = np.lexsort((free_start + trips.duration, free_start, agv))
+    by_agv = np.lexsort((place, agv))
     agendas = Ragged(np.searchsorted(agv[by_agv], np.arange(len(shift.available) + 1)), by_agv)
     start, shifts, bookings = np.empty(len(agv)), np.empty(len(trips.zone)), bookings_for(trips, shift.occupied)
     shift, breaks = shift._replace(release=shift.release.copy()), shift.breaks[agv]
@@ -105,10 +105,12 @@ def start_and_wait(
     start = start_between_breaks(breaks, agv, earliest, trips.duration[trip])
     while True:
         wait = drive(bookings, trips, trip, start, most, shifts)
-        later = start_between_breaks(breaks, agv, start, trips.duration[trip] + wait)
-        if later == start or wait > most:
+        if wait > most or start_between_breaks(breaks, agv, start, trips.duration[trip] + wait) == start:
             return start, wait
-        start = later
+        number = 0
+        while breaks[agv, number, 1] <= start:
+            number += 1
+        start = start_between_breaks(breaks, agv, breaks[agv, number, 1], trips.duration[trip])
 
 
 @hot

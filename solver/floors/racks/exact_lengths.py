@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import Ints, Vectors
+from solver.core.arrays import Indices, Ints, Vectors
 from solver.core.jit import hot_part, inline, signed, unsigned
 from solver.core.simd import EXPONENT_BIAS, any_set, differs, exponent, lane_array, load, maximum, minimum, splat, store
 from solver.floors.racks.frontiers import (
@@ -42,6 +42,19 @@ class Columns(NamedTuple):
     gate_trip: int  # from the depot to the sole gate and back
 
 
+class Program(NamedTuple):
+    """An automaton's transitions, laid out so that a sweep has no branch for each target.
+
+    Each step has two runs: one transition into every target, in their order, and then all the others.
+    """
+
+    start: Indices  # by run
+    source: Indices
+    choice: Indices
+    target: Indices
+    width: int
+
+
 class Scratch(NamedTuple):
     price: Vectors
     before: Vectors
@@ -50,11 +63,11 @@ class Scratch(NamedTuple):
 
 class Sweep(NamedTuple):
     columns: Columns
-    automaton: Automaton
+    program: Program
     scratch: Scratch
 
     def measure_lanes(self, words: Vectors, used: int, lengths: Vectors) -> None:
-        sweep_lanes(self.columns, self.automaton, self.scratch, words, lengths)
+        sweep_lanes(self.columns, self.program, self.scratch, words, lengths)
 
 
 def swept_aisles(grid: Grid, bitsets: PickBitsets) -> Ints:
@@ -93,37 +106,51 @@ def build_columns(grid: Grid, bitsets: PickBitsets, slot_length_m: float, scale:
     )
 
 
-def new_scratch(automaton: Automaton, blocks: int) -> Scratch:
-    return Scratch(lane_array(max(WAYS, 2 * blocks + 3)), lane_array(automaton.width), lane_array(automaton.width))
+def as_program(automaton: Automaton) -> Program:
+    step_start, target_start = automaton.step_start.astype(np.int64), automaton.target_start.astype(np.int64)
+    degree = np.diff(target_start)
+    assert degree.all(), "every frontier can be reached"
+    target = np.repeat(np.arange(len(degree)), degree)
+    step, turn = np.searchsorted(step_start, target, "right") - 1, np.arange(len(target)) - target_start[target]
+    moves = np.lexsort((target, turn, step))
+    start = np.searchsorted((2 * step + (turn > 0))[moves], np.arange(2 * len(step_start) - 1))
+    columns = automaton.source[moves], automaton.choice[moves], (target - step_start[step])[moves]
+    return Program._make((*(column.astype(np.uint32) for column in (start, *columns)), automaton.width))
+
+
+def new_scratch(program: Program, blocks: int) -> Scratch:
+    return Scratch(lane_array(max(WAYS, 2 * blocks + 3)), lane_array(program.width), lane_array(program.width))
 
 
 @hot_part
-def sweep_lanes(columns: Columns, automaton: Automaton, scratch: Scratch, words: Vectors, lengths: Vectors) -> None:
+def sweep_lanes(columns: Columns, program: Program, scratch: Scratch, words: Vectors, lengths: Vectors) -> None:
     """Write each lane's shortest tour to `lengths`, and clear `words`. An empty lane's length means nothing."""
-    blocks, steps = len(columns.block_length), len(automaton.step_start) - 1
+    blocks, steps = len(columns.block_length), len(program.start) // 2
     price, before, after = scratch
-    for frontier in range(automaton.width):
+    for frontier in range(program.width):
         store(before, frontier, splat(UNREACHABLE))
     store(before, NOT_BEGUN, splat(0))
-    previous = -1
-    for column in range(len(columns.x)):
-        if not _is_needed(columns, words, column):
-            continue
-        if previous >= 0:
-            _price_edges(price, 2 * blocks + 2, columns.x[column] - columns.x[previous])
-            _relax(automaton, steps - 1, price, before, after)
-            before, after = after, before
-        for step in range(steps - 1):
+    column = _next_needed(columns, words, signed(0))
+    while column < len(columns.x):
+        following = _next_needed(columns, words, column + 1)
+        for step in range(steps):
             if step < blocks:
                 _price_ways(columns, words, column * blocks + step, columns.block_length[step], price)
+            elif step < steps - 1:
+                _price_edges(price, signed(2), columns.link[column])
             else:
-                _price_edges(price, 2, columns.link[column])
-            _relax(automaton, step, price, before, after)
+                _price_edges(price, 2 * blocks + 2, columns.x[min(following, len(columns.x) - 1)] - columns.x[column])
+            _relax(program, step, price, before, after)
             before, after = after, before
-        previous = column
-    _price_edges(price, 0, 0)
-    finished = _shortest_into(automaton, automaton.step_start[steps - 1] + FINISHED, price, before)
-    store(lengths, 0, finished + splat(columns.gate_trip))
+        column = following
+    store(lengths, 0, load(before, FINISHED) + splat(columns.gate_trip))
+
+
+@inline
+def _next_needed(columns: Columns, words: Vectors, column: int) -> int:
+    while column < len(columns.x) and not _is_needed(columns, words, column):
+        column += 1
+    return column
 
 
 @inline
@@ -181,17 +208,11 @@ def _span(bits: Any) -> tuple[Any, Any, Any]:
 
 
 @inline
-def _shortest_into(automaton: Automaton, target: int, price: Vectors, before: Vectors) -> Any:
-    best = splat(UNREACHABLE)
-    move, end = automaton.target_start[target], automaton.target_start[target + 1]
-    while move < end:
-        best = minimum(best, load(before, automaton.source[move]) + load(price, automaton.choice[move]))
-        move = unsigned(move + 1)
-    return best
-
-
-@inline
-def _relax(automaton: Automaton, step: int, price: Vectors, before: Vectors, after: Vectors) -> None:
-    first = signed(automaton.step_start[step])
-    for target in range(first, signed(automaton.step_start[step + 1])):
-        store(after, target - first, _shortest_into(automaton, unsigned(target), price, before))
+def _relax(program: Program, step: int, price: Vectors, before: Vectors, after: Vectors) -> None:
+    first, later, end = program.start[2 * step], program.start[2 * step + 1], program.start[2 * step + 2]
+    for move in range(first, later):
+        length = load(before, program.source[move]) + load(price, program.choice[move])
+        store(after, move - first, minimum(length, splat(UNREACHABLE)))
+    for move in range(later, end):
+        length = load(before, program.source[move]) + load(price, program.choice[move])
+        store(after, program.target[move], minimum(length, load(after, program.target[move])))

@@ -9,9 +9,9 @@ from solver.core.budget import Budget
 from solver.core.simd import LANES, lane_array
 from solver.floors.interface import Evaluator, Members, Routes
 from solver.floors.racks.evaluator import RackEvaluator
-from solver.floors.racks.exact_lengths import Sweep, build_columns, new_scratch, units_per_metre
+from solver.floors.racks.exact_lengths import Program, Sweep, as_program, build_columns, new_scratch, units_per_metre
 from solver.floors.racks.exact_tours import shortest_tours
-from solver.floors.racks.frontiers import Automaton, build_automaton
+from solver.floors.racks.frontiers import build_automaton
 from solver.floors.racks.geometry import Grid
 from solver.floors.racks.heuristic_tours import QuickTours, quick_tours
 from solver.floors.racks.lanes import Lanes, Measurer, measure_batches
@@ -34,7 +34,7 @@ class RackRouter:
         self.is_exact = len(layout.blocks) <= MOST_EXACT_BLOCKS
         linked = grid.depot_cross_aisle if grid.sole_gate < 0 else None
         self._automaton = build_automaton(len(layout.blocks), linked) if self.is_exact else build_automaton(1, None)
-        self._usual = self._automaton
+        self._every = self._usual = as_program(self._automaton)
         self._bitsets = build_pick_bitsets(grid, order_stops)
         self.scale = units_per_metre(grid, self._bitsets, layout.slot_length_m)
         self._columns = build_columns(grid, self._bitsets, layout.slot_length_m, self.scale)
@@ -55,7 +55,7 @@ class RackRouter:
         return None if lengths is None else Routes(lengths, None)
 
     def shortest_lengths(self, batches: Ragged, budget: Budget) -> Ints | None:
-        lanes, lengths, done = self._new_lanes(self._automaton), np.empty(row_count(batches), np.int64), 0
+        lanes, lengths, done = self._new_lanes(self._every), np.empty(row_count(batches), np.int64), 0
         for first, done in budget.slices(len(lengths), smallest=4 * LANES if self.is_exact else 1):
             measure_batches(lanes, Ragged(batches.start[first : done + 1], batches.items), lengths[first:done])
         return lengths if done == len(lengths) else None
@@ -84,7 +84,7 @@ class RackRouter:
             if done < SAMPLE_TOURS:
                 return
             if np.count_nonzero(uses) - known <= MOST_NEW_TRANSITIONS:
-                self._usual = narrowed(self._automaton, len(self._columns.block_length), uses > 0)
+                self._usual = as_program(narrowed(self._automaton, len(self._columns.block_length), uses > 0))
                 return
 
     def new_cache(self, entries: int) -> Keys:
@@ -99,11 +99,11 @@ class RackRouter:
     def routes_in(self, evaluator: Evaluator, *, best: bool) -> None:
         return None
 
-    def _new_lanes(self, automaton: Automaton) -> Lanes:
+    def _new_lanes(self, program: Program) -> Lanes:
         word_point = self._bitsets.word_point
         measurer: Measurer
         if self.is_exact:
-            measurer = Sweep(self._columns, automaton, new_scratch(automaton, len(self._columns.block_length)))
+            measurer = Sweep(self._columns, program, new_scratch(program, len(self._columns.block_length)))
         else:
             room = np.empty(min(len(word_point) * WORD_BITS, len(self._stops.items)) + 1, np.int64)
             measurer = QuickTours(self._grid, self.scale, word_point, room)

@@ -36,7 +36,7 @@ def narrowed(automaton: Automaton, blocks: int, is_kept: Flags) -> Automaton:
     )  # Lanes sweep each other's aisles.
     degree = np.bincount(target[is_kept], minlength=len(step))
     rank = np.where(np.isin(np.arange(len(step)), ends), 0, 1 + degree)
-    frontiers = np.flatnonzero((degree > 0) | np.isin(np.arange(len(step)), source[is_kept]) | (rank == 0))
+    frontiers = np.flatnonzero(degree)
     frontiers = frontiers[np.lexsort((rank[frontiers], step[frontiers]))]
     new_step_start, number = np.searchsorted(step[frontiers], np.arange(len(step_start))), np.zeros(len(step), np.int64)
     number[frontiers] = np.arange(len(frontiers))

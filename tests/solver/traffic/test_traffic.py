@@ -160,6 +160,50 @@ def test_a_replan_keeps_clear_of_a_batch_that_runs_late(hold_s):
     assert (moved["stays"][0]["start_s"], moved["end_s"]) == (31, 52)
 
 
+def with_breaks(*breaks):
+    listed = [{"start_at": at(start_s), "end_at": at(end_s), "agv": agv} for start_s, end_s, agv in breaks]
+    return TWO_IN_ONE_AISLE | {"fleet": TWO_IN_ONE_AISLE["fleet"] | {"breaks": listed}}
+
+
+def test_no_agv_idles_for_a_later_release_while_there_is_work():
+    later = [{"id": f"L{n}", "release_at": at(3600 * n), "lines": [line(3 + 2 * n, 5)]} for n in (1, 2)]
+    plan = valid_plan(TWO_IN_ONE_AISLE | {"orders": TWO_IN_ONE_AISLE["orders"] + later})
+    assert [batch["start_s"] for batch in plan["batches"]] == [0, 0, 3600, 7200]
+
+
+def test_another_agv_takes_the_batch_that_would_wait_into_a_long_break():
+    plan = valid_plan(with_breaks((35, 3600, 2)))
+    assert (plan["summary"]["makespan_s"] <= 56, plan["summary"]["optimal"]) == (True, False)
+
+
+def test_a_held_batch_takes_the_first_gap_between_breaks_that_it_fits():
+    child = planned(with_breaks((50, 55, None), (90, 3600, None))).replan({"at_s": 10, "hold_s": 100, "progress": []})
+    assert [batch["start_s"] for batch in child.plan["batches"]] == [10, 55]
+
+
+def test_the_urgent_order_gets_the_aisle_first():
+    for urgent in range(2):
+        orders = [order | {"priority": 1 + (n == urgent)} for n, order in enumerate(TWO_IN_ONE_AISLE["orders"])]
+        batches = valid_plan(TWO_IN_ONE_AISLE | {"orders": orders})["batches"]
+        assert [batch["order_ids"] for batch in batches if not batch["waits"]] == [[orders[urgent]["id"]]]
+
+
+def test_a_replan_late_in_the_shift_searches_as_well_as_an_early_one():
+    window = narrow(random_window(50, max_iterations=200), 6)
+    parent = planned(window | {"orders": window["orders"][:1]})
+    early, late = (parent.replan({"at_s": at_s, "add_orders": window["orders"][1:]}).plan for at_s in (500, 30_000))
+    assert late["summary"]["waiting_time_s"] < early["summary"]["waiting_time_s"] + 30
+
+
+def test_a_report_that_is_replaced_leaves_no_trace_in_the_stays():
+    parent, report = planned(TWO_IN_ONE_AISLE | window_of([line(3, 5), line(8, 5)])), {"batch_id": 1, "start_s": 0}
+    overdue = parent.replan({"at_s": 30, "progress": [report | {"picks_done": 1, "expected_end_s": 25}]})
+    direct, corrected = (
+        p.replan({"at_s": 31, "progress": [report | {"picks_done": 1}]}).plan for p in (parent, overdue)
+    )
+    assert corrected["batches"][0]["stays"] == direct["batches"][0]["stays"]
+
+
 def test_a_depot_inside_a_narrow_aisle_is_refused():
     with pytest.raises(InvalidInputError, match="stands inside a narrow aisle"):
         checked(TWO_IN_ONE_AISLE | {"layout": {"narrow_aisles": True, "depot": {"y": 4}}})

@@ -49,15 +49,16 @@ export function positionIn(batch, seconds, speed, shifts) {
       left -= takes;
     }
     const [there, depot] = [drawn(path[to]), drawn(path[0])];
-    return there.x === depot.x && there.y === depot.y && !isWaiting(batch, seconds) ? null : there;
+    return there.x === depot.x && there.y === depot.y ? null : there;
   }
 
   // Up to its first pick or wait, the AGV is found backwards from there, since the plan does not say when set-up ends.
   const first = waits[0]?.path_index < picks[0].path_index ? waits[0] : picks[0];
   if (seconds < first.start_s) return drive(first.path_index, 0, first.start_s - seconds);
   const wait = lastStarted(waits, seconds);
+  if (seconds < wait?.end_s) return drawn(path[wait.path_index]);
   if (wait && wait.start_s >= (seconds > unloaded ? unloaded : (last?.end_s ?? 0)) - 0.01) {
-    return drive(wait.path_index, wait.path_index < unloadAt ? unloadAt : path.length - 1, Math.max(0, seconds - wait.end_s));
+    return drive(wait.path_index, wait.path_index < unloadAt ? unloadAt : path.length - 1, seconds - wait.end_s);
   }
   if (seconds > unloaded) return drive(unloadAt, path.length - 1, seconds - unloaded);
   return drive(last.path_index, unloadAt, Math.max(0, seconds - last.end_s));
