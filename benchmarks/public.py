@@ -23,6 +23,9 @@ def best_known(folder: Path) -> dict[str, Known]:
 
 def read_instance(folder: Path, name: str) -> Window:
     family, stem = name.split("/")
+    if family == "big-carts":
+        orders, capacity, number = stem.split("_")
+        return read_instance(folder, f"muter-oncan/{orders}_48_{number}") | {"fleet": {"max_volume": int(capacity)}}
     if family == "foodmart":
         return read_foodmart(folder / name)
     # The values published for Muter and Öncan's instances put the first slot 1.5 m in, whatever the files say.

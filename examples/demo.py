@@ -41,7 +41,7 @@ def scratch_service() -> Iterator[httpx.Client]:
         )
         try:
             with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=60, trust_env=False) as client:
-                print("Starting the service. The first start compiles the solver, in a minute or two.", flush=True)
+                print("Starting the service. The first start compiles the solver, in under a minute.", flush=True)
                 if not wait_until_ready(client, server):
                     sys.exit(f"The service did not start:\n{Path(log.name).read_text()}")
                 yield client

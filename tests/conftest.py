@@ -26,7 +26,8 @@ def pytest_runtest_makereport(item):
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
     """Fill the kernel cache once, before the parallel workers and the processes that tests start."""
-    solver.warm_up(solver.Roadmap([solver.Node("dock", 0, 0)], [], "dock"))
+    for floor in (solver.Roadmap([solver.Node("dock", 0, 0)], [], "dock"), solver.Layout(blocks=(1,) * 5)):
+        solver.warm_up(floor)
 
 
 @pytest.fixture(scope="session")

@@ -78,7 +78,7 @@ class ProcessPool:
             return None
         if self._failed_starts >= FAILED_STARTS_TO_TELL:
             return f"A worker has failed to start {self._failed_starts} times. The log says why."
-        return "The workers are starting. The first start compiles the solver, which takes a minute or two."
+        return "The workers are starting. The first start compiles the solver, which takes up to a minute."
 
     def close(self) -> None:
         self._closing.set()

@@ -119,7 +119,7 @@ class JobRunner:
         if "basis" in stored:
             plan = replan_window(window, unpack_basis(stored["basis"]), stop, on_progress, heartbeat.cores)
         else:
-            plan = plan_window(window, stop, on_progress, heartbeat.cores)
+            plan = plan_window(window, stop, on_progress, heartbeat.cores, gather=iter)
         if abandoned():  # The solve may have been cut short by that.
             raise _AbandonedError
         packed, baseline_m = pack_plan(plan), plan["baseline"]["distance_m"]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 import solver
 from app.floors.places import Place, RackPlace
@@ -26,13 +27,14 @@ def to_location(place: Place) -> solver.Location | solver.NodeLocation | solver.
 
 
 class PathWriter:
-    """Paths on a large roadmap have millions of points, so each that recurs is made once."""
+    """A large plan's paths have millions of points, so each that recurs is made once."""
 
     def __init__(self, speed_m_s: float) -> None:
         self._speed_m_s, self._points = speed_m_s, dict[int, Document]()
+        self._corner = cache(lambda xy: {"x": xy[0], "y": xy[1]})
 
     def path_of(self, batch: solver.Batch) -> list[Document]:
-        return list(self._on_roadmap(batch)) if batch.waypoints else [{"x": x, "y": y} for x, y in batch.path]
+        return list(self._on_roadmap(batch)) if batch.waypoints else list(map(self._corner, batch.path))
 
     def _on_roadmap(self, batch: solver.Batch) -> Iterator[Document]:
         points, before = self._points, batch.waypoints[0]

@@ -1,7 +1,7 @@
 """Solve a window, and write the plan's document."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from itertools import islice
@@ -13,6 +13,8 @@ from app.planning.picks import pick_documents
 from app.planning.problem import set_aside, to_options, to_problem
 from app.schemas.plan import Document
 from app.schemas.window import Window
+
+Gather = Callable[[Iterator[Document]], Iterable[Document]]
 
 
 @contextmanager
@@ -30,10 +32,14 @@ def plan_window(
     stop: Callable[[], bool],
     on_progress: Callable[[solver.Progress], None],
     cores: Callable[[], int] | None = None,
+    gather: Gather = list,
 ) -> Document:
-    """Return a document of the shape `app.schemas.plan.Plan`."""
+    """Return a document of the shape `app.schemas.plan.Plan`.
+
+    With `iter` to `gather` them, its batches are made as they are read, which spares a large plan much memory.
+    """
     clock = Clock(window)
-    return solve_to_document(window, to_problem(window, clock), clock, stop, on_progress, cores)
+    return solve_to_document(window, to_problem(window, clock), clock, stop, on_progress, cores, gather)
 
 
 def solve_to_document(
@@ -43,12 +49,13 @@ def solve_to_document(
     stop: Callable[[], bool],
     on_progress: Callable[[solver.Progress], None],
     cores: Callable[[], int] | None,
+    gather: Gather = list,
 ) -> Document:
     plan = solver.solve(problem, to_options(window), stop=stop, on_progress=on_progress, cores=cores)
-    return to_document(plan, window, clock)
+    return to_document(plan, window, clock, gather)
 
 
-def to_document(plan: solver.Plan, window: Window, clock: Clock) -> Document:
+def to_document(plan: solver.Plan, window: Window, clock: Clock, gather: Gather = list) -> Document:
     picks, paths = pick_documents(plan, window, clock), PathWriter(window.fleet.speed_m_s)
     return {
         "window_id": window.window_id,
@@ -58,7 +65,7 @@ def to_document(plan: solver.Plan, window: Window, clock: Clock) -> Document:
         "baseline": asdict(plan.baseline),
         **({"current": asdict(plan.current)} if plan.current else {}),
         "stages": [asdict(stage) for stage in plan.stages],
-        "batches": [_batch(batch, paths.path_of(batch), picks, clock) for batch in plan.batches],
+        "batches": gather(_batch(batch, paths.path_of(batch), picks, clock) for batch in plan.batches),
         "unassigned": [asdict(entry) for entry in plan.unassigned] + list(set_aside(window).values()),
         "late": [asdict(entry) for entry in plan.late],
     }

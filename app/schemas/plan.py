@@ -136,7 +136,7 @@ class Summary(BaseModel):
     )
     late_orders: int = Field(description="The number of orders that are done after their `due_at`.")
     lateness_s: float = Field(description="The sum of their lateness in seconds, with no weights.")
-    lower_bound_s: float | None = Field(None, description="A total time that no plan can beat, if one is proven.")
+    lower_bound_s: float | None = Field(None, description="Seconds of total time that no plan can beat, if proven.")
     waiting_time_s: float = Field(0, description="Seconds of the batches' `waits`, for all AGVs together.")
 
 

@@ -1,6 +1,7 @@
 """An exact MILP on HiGHS, in place of the paper's CPLEX model, whose equations our copy lacks.
 
-It has a binary variable for every batch that fits, at the length of its shortest route, and a row for each order.
+It has a binary variable for every batch that fits, at the length of its shortest route, a row for each order, and
+one for the fewest batches that the loads need. It starts from the batches of CWDP.
 """
 
 from time import perf_counter
@@ -10,10 +11,13 @@ import highspy
 import numpy as np
 
 from benchmarks.harness import lengths_m
-from solver.core.arrays import Ragged, from_sizes, join, row_count
+from solver.batching.cwdp import cwdp_batches
+from solver.core.arrays import join, row_count
+from solver.core.budget import Budget
 from solver.instance.instance import Instance
+from solver.search.every_batch import every_batch
 
-MOST_BATCHES = 200_000
+MOST_BATCHES = 500_000
 
 
 class Answer(NamedTuple):
@@ -22,39 +26,32 @@ class Answer(NamedTuple):
 
 
 def milp(instance: Instance, seconds: float) -> Answer | None:
-    """Return None where the model is too large to build, or HiGHS finds no plan in time."""
-    deadline, batches = perf_counter() + seconds, _every_batch(instance)
-    if batches is None:
+    """Return None where there are more than `MOST_BATCHES`."""
+    deadline, every = perf_counter() + seconds, every_batch(instance, MOST_BATCHES)
+    if every is None:
         return None
-    count, orders = row_count(batches), len(instance.orders)
+    first = cwdp_batches(instance, Budget())
+    (start, items), orders = (batches := join([first, every])), len(instance.orders)
+    count, metres = row_count(batches), lengths_m(instance, batches)
     model, nothing = highspy.Highs(), np.zeros(0, np.int32)
     model.silent()
-    model.addRows(orders, np.ones(orders), np.full(orders, np.inf), 0, nothing, nothing, np.zeros(0))
-    entries = len(batches.items), batches.start[:-1].astype(np.int32), batches.items.astype(np.int32)
-    model.addCols(count, lengths_m(instance, batches), np.zeros(count), np.ones(count), *entries, np.ones(entries[0]))
+    lower = np.append(np.ones(orders), instance.fewest_batches())
+    model.addRows(orders + 1, lower, np.full(orders + 1, np.inf), 0, nothing, nothing, np.zeros(0))
+    rows, firsts = (
+        np.insert(items, start[1:], orders).astype(np.int32),
+        (start[:-1] + np.arange(count)).astype(np.int32),
+    )
+    model.addCols(count, metres, np.zeros(count), np.ones(count), len(rows), firsts, rows, np.ones(len(rows)))
     model.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
     # Presolve alone would take longer than the limit.
     options = {"threads": 1, "presolve": "off", "mip_rel_gap": 0.0, "time_limit": max(0.0, deadline - perf_counter())}
     for name, value in options.items():
         model.setOptionValue(name, value)  # type: ignore[arg-type]
+    known = highspy.HighsSolution()
+    known.col_value = (np.arange(count) < row_count(first)).astype(np.float64)
+    model.setSolution(known)
     model.run()
-    distance_m = model.getObjectiveValue()
-    return (
-        Answer(distance_m, model.getModelStatus() == highspy.HighsModelStatus.kOptimal)
-        if 0 < distance_m < np.inf
-        else None
+    first_m, found_m = float(metres[: row_count(first)].sum()), model.getObjectiveValue()
+    return Answer(
+        found_m if 0 < found_m < first_m else first_m, model.getModelStatus() == highspy.HighsModelStatus.kOptimal
     )
-
-
-def _every_batch(instance: Instance) -> Ragged | None:
-    orders = np.arange(len(instance.orders))
-    level, parts, count = orders[:, None], [], 0
-    while len(level):
-        count += len(level)
-        if count > MOST_BATCHES:
-            return None
-        parts.append(from_sizes(np.full(len(level), level.shape[1]), level.ravel()))
-        room = instance.capacity - instance.loads[level].sum(axis=1)
-        batch, order = np.nonzero((instance.loads <= room[:, None]).all(axis=2) & (orders > level[:, -1:]))
-        level = np.column_stack((level[batch], order))
-    return join(parts)

@@ -7,7 +7,13 @@ from statistics import fmean
 from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, measure, note, percent
 from benchmarks.public import Window, best_known, read_instance
-from solver.search.parameters import DecompositionParameters, MultiStartParameters, SearchParameters
+from solver.search.parameters import (
+    DecompositionParameters,
+    HunchParameters,
+    MultiStartParameters,
+    SearchParameters,
+    StageParameters,
+)
 
 WHOLE = SearchParameters()
 SMALL = {
@@ -16,10 +22,13 @@ SMALL = {
         WHOLE, multi_start=MultiStartParameters(feasible_share=1 - 1e-9, first_overflow_price=1e20)
     ),
     "no start with a batch fewer": replace(WHOLE, multi_start=MultiStartParameters(squeeze_share=0)),
+    "no crossing of plans": replace(WHOLE, multi_start=MultiStartParameters(founders=10**9)),
+    "no hunches": replace(WHOLE, hunches=HunchParameters(most_pairs=0)),
     "a route cache of 256 entries": replace(WHOLE, cache_entries=256),
 }
 LARGE = {
     "partners drawn blindly": replace(WHOLE, scan_reach=0),
+    "a sweep over all shapes of tour": replace(WHOLE, stages=StageParameters(learning_share=0)),
     "no moves that lengthen the plan": replace(WHOLE, decomposition=DecompositionParameters(hot=1e-9, cold=1e-9)),
 }
 
@@ -31,9 +40,9 @@ def run(config: Config) -> Iterator[Table]:
     if config.instances:
         large.append(read_instance(config.instances, "foodmart/large_1000"))
         public = (read_instance(config.instances, name) for name in best_known(config.instances))
-        small += [window for window in public if len(window["orders"]) >= 80][:: 8 if config.quick else 1]
+        small += [window for window in public if len(window["orders"]) >= 80][:: 8 if config.quick else 2]
     rows = [
-        *_compare(f"{len(small)} of 80 to 100 orders", small, SMALL, 0.3 if config.quick else 2),
+        *_compare(f"{len(small)} of 80 to 100 orders", small, SMALL, 0.3 if config.quick else 1),
         *_compare(f"{len(large)} of 1,000 to 2,000 orders", large, LARGE, 1 if config.quick else 3),
     ]
     yield Table("ablation", ("windows", "change", "distance, on average", "in the worst window"), rows)

@@ -50,7 +50,7 @@ def _row(name: str, window: Window, limit: float) -> tuple[str, ...]:
 
 def _gaps(folder: Path, quick: bool) -> Table:
     sets: list[tuple[str, Path, Callable[[str], Window], float]] = [
-        ("the rack instances, as roadmaps", folder, lambda name: as_roadmap(read_instance(folder, name)), 5)
+        ("every third rack instance, as a roadmap", folder, lambda name: as_roadmap(read_instance(folder, name)), 5)
     ]
     if (folder / "oxenstierna").is_dir():
         sets.append(
@@ -59,7 +59,7 @@ def _gaps(folder: Path, quick: bool) -> Table:
     rows = []
     for title, known_in, read, full_limit in sets:
         gaps, limit = [], full_limit / 5 if quick else full_limit
-        for name, known in list(best_known(known_in).items())[:: 4 if quick else 1]:
+        for name, known in list(best_known(known_in).items())[:: 4 if quick else 1 if full_limit == 1 else 3]:
             gaps.append(measure(read(name), time_limit_s=limit).summary.distance_m / known.distance_m - 1)
             note(f"{name} in {limit} s: {percent(gaps[-1])}")
         rows.append((title, len(gaps), f"{limit:g} s", percent(fmean(gaps)), percent(max(gaps))))

@@ -7,7 +7,9 @@ from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, arrival_order_m, mean_saving, measure, percent, prepare
 from benchmarks.public import Window
 from benchmarks.rivals.genetic import genetic, nested_genetic
-from benchmarks.rivals.milp import milp
+from benchmarks.rivals.milp import MOST_BATCHES, milp
+from solver.instance.instance import Instance
+from solver.search.every_batch import every_batch
 
 ALGORITHMS = {
     "A": "fcfs-s-shape",
@@ -17,6 +19,7 @@ ALGORITHMS = {
     "default": "cwdp-bsa-plus",
 }
 OURS = ("cwdp-bsa", "cwdp-bsa-plus")
+LONG_RUN = 5
 
 
 def run(config: Config) -> Iterator[Table]:
@@ -83,12 +86,18 @@ def _rivals(seeds: Sequence[int], limit: float) -> Table:
             for algorithm in ALGORITHMS.values()
         ]
         means += [fmean(rival(ready, limit) for ready in prepared) for rival in (genetic, nested_genetic)]
-        answers = [answer for ready in prepared if (answer := milp(ready, limit))]
-        exact = "no plan"
-        if len(answers) == len(windows):
-            exact = f"{fmean(a.distance_m for a in answers):,.0f} ({sum(a.proven for a in answers)} proven)"
-        rows.append((orders, *(f"{mean:,.0f}" for mean in means), exact))
-    return Table("rivals", ("orders", *ALGORITHMS, "genetic", "nested genetic", "MILP"), rows)
+        exact = (_by_milp(prepared, seconds) for seconds in (limit, LONG_RUN * limit))
+        rows.append((orders, *(f"{mean:,.0f}" for mean in means), *exact))
+    return Table(
+        "rivals", ("orders", *ALGORITHMS, "genetic", "nested genetic", "MILP", f"MILP, {LONG_RUN * limit:g} s"), rows
+    )
+
+
+def _by_milp(instances: Sequence[Instance], limit: float) -> str:
+    if not all(every_batch(instance, MOST_BATCHES) for instance in instances):
+        return "too many batches"
+    answers = [answer for instance in instances if (answer := milp(instance, limit))]
+    return f"{fmean(a.distance_m for a in answers):,.0f} ({sum(a.proven for a in answers)} proven)"
 
 
 def _sweep(name: str, windows: dict[int, list[Window]], field: str) -> Table:

@@ -8,6 +8,7 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import MaxIterations
 
+import solver
 from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, arrival_order, lengths_m, percent, prepare
 from benchmarks.public import Window, read_instance
@@ -16,12 +17,14 @@ from solver.core.budget import Budget
 from solver.floors.interface import DEPOT, Metric
 from solver.floors.tours import distance_matrix, stops_of
 from solver.floors.tsp import POLISH_KICKS, insertion_tour, polish_tours
+from solver.instance.instance import Instance
 
 Value = TypeVar("Value")
 PYVRP_ITERATIONS = (20, 200)
 
 
 def run(config: Config) -> Iterator[Table]:
+    solver.warm_up(solver.Layout(blocks=(1,) * 5))
     windows = {
         "one block, 45 slots": generate(500, blocks=(45,), fleet={"max_totes": 8}),
         "the paper's floor": generate(500),
@@ -32,7 +35,27 @@ def run(config: Config) -> Iterator[Table]:
     rows = [
         (name, *found) for name, window in windows.items() for found in _compare(window, 10 if config.quick else 50)
     ]
+    rows += [_tall(blocks, 10 if config.quick else 100) for blocks in (5, 6)]
     yield Table("routers", ("floor", "router", "routes a second", "above the shortest"), rows)
+
+
+def _tall(blocks: int, count: int) -> tuple[str, str, str, str]:
+    """With no exact router, the best of a hundred times as many kicks stands for the shortest."""
+    instance = prepare(generate(1_000, blocks=(10,) * blocks, fleet={"max_totes": 6}))
+    stops = stops_of(instance.stops, cut(arrival_order(instance), 0, count))
+    shortest = _polished(instance, stops, 100 * POLISH_KICKS).mean()
+    lengths, seconds = _timed(lambda: _polished(instance, join([stops] * 10), POLISH_KICKS))
+    return f"{blocks} blocks", "our heuristic for tall floors", *_figures(lengths, seconds, shortest)
+
+
+def _polished(instance: Instance, stops: Ragged, kicks: int) -> np.ndarray:
+    tours = ragged([insertion_tour(instance.floor.metric, np.array(row)) for row in to_lists(stops)])
+    polish_tours(instance.floor.metric, tours, kicks, 0)
+    return instance.floor.metres(tours)
+
+
+def _figures(lengths: np.ndarray, seconds: float, shortest: float) -> tuple[str, str]:
+    return f"{float(f'{len(lengths) / seconds:.2g}'):,.0f}", percent(lengths.mean() / shortest - 1)
 
 
 def _timed(action: Callable[[], Value]) -> tuple[Value, float]:
@@ -46,22 +69,16 @@ def _compare(window: Window, count: int) -> Iterator[tuple[str, str, str]]:
     many, stops = join([batches] * 400), stops_of(instance.stops, batches)
     many_stops = stops_of(instance.stops, many)
 
-    def polished() -> np.ndarray:
-        tours = ragged([insertion_tour(instance.floor.metric, np.array(row)) for row in to_lists(stops)])
-        polish_tours(instance.floor.metric, tours, POLISH_KICKS, 0)
-        return instance.floor.metres(tours)
-
     shortest = instance.floor.metres(instance.router.tours(stops, Budget())).mean()
     rivals: dict[str, Callable[[], np.ndarray]] = {
         "exact, in vector lanes": lambda: lengths_m(instance, many),
         "exact, scalar, with the tour": lambda: instance.floor.metres(instance.router.tours(many_stops, Budget())),
-        "our heuristic for tall floors": polished,
+        "our heuristic for tall floors": lambda: _polished(instance, join([stops] * 10), POLISH_KICKS),
     }
     for iterations in PYVRP_ITERATIONS:
         rivals[f"PyVRP, {iterations} iterations"] = lambda n=iterations: _pyvrp(instance.floor.metric, stops, n)  # type: ignore[misc]
     for name, route in rivals.items():
-        lengths, seconds = _timed(route)
-        yield name, f"{float(f'{len(lengths) / seconds:.2g}'):,.0f}", percent(lengths.mean() / shortest - 1)
+        yield name, *_figures(*_timed(route), shortest)
 
 
 def _pyvrp(metric: Metric, stops: Ragged, iterations: int) -> np.ndarray:

@@ -139,7 +139,8 @@ def _replace_leg(path: Path, point: int, side: int) -> float:
                 reverse(order, first, end)
                 _renumber(path, first, end)
                 return gain
-        if gain := _move_run(path, here, side, there, saved):
+        gain = _move_run(path, here, side, there, saved)
+        if gain > 0:
             return gain
     return 0.0
 

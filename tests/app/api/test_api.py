@@ -28,6 +28,7 @@ def test_a_window_becomes_a_plan(server):
             "path": [{"x": x, "y": y} for x, y in [(0, 0), (7, 0), (7, 10.5), (7, 0), (0, 0)]],
             "unload_index": 4,
             "unloaded_s": 38,
+            "waits": [],
             "picks": [{"order_id": "SO-1", "line": 0, "sku": "A-17", "quantity": 2, "tote": 1, "location": LOCATION,
                        "path_index": 2, "start_s": 17.5, "end_s": 20.5,
                        "start_at": "2026-03-24T08:00:17.500+01:00", "end_at": "2026-03-24T08:00:20.500+01:00"}],
