@@ -42,7 +42,7 @@ def _search(layout: Layout) -> None:
     """The annealer is half of all the work, so this reaches little else."""
     instance, orders = build_instance(_problem(layout, 2)), np.arange(2)
     alone = CostedBatches(Ragged(np.arange(3), orders), np.ones(2, np.int64), instance.stops)
-    chain = Annealer(instance, orders, SearchParameters()).new_chain(alone, np.ones(1, np.uint64))
+    chain = Annealer(instance, orders, SearchParameters()).new_chain(alone, np.ones(1, np.uint64), scanning=True)
     cool(chain, 1, 1, 1, Budget())
 
 

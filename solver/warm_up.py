@@ -10,7 +10,7 @@ from solver.model.layout import Layout
 from solver.model.options import Options
 from solver.model.problem import Problem
 from solver.model.roadmap import Roadmap
-from solver.search import exact_partition, on_time
+from solver.search import exact_partition
 
 # These run whole searches, so they come once the annealer is there.
 _LAST = ("rest", "timelines", "tight_times")
@@ -49,7 +49,7 @@ def warm_up_for(problem: Problem, options: Options) -> None:
         "traffic": problem.has_zones,
         "rest": is_searched,
         "timelines": is_searched and has_times,
-        "tight_times": is_searched and is_due and len(orders) <= on_time.MOST_ORDERS,
+        "tight_times": is_searched and is_due,
     }
     _run([work for work, is_needed in needs.items() if is_needed], kind_of(problem.layout))
 

@@ -26,8 +26,9 @@ def refine(context: SolveContext, starts: Sequence[CostedBatches], budget: Budge
         return Refined(batches, None, proven=True)
     with Prover(threads) as prover:
         (search_by_restarts if context.is_small else search_by_groups)(threads, prover)
-    # The search's own tours may not be the shortest, on which a proof rests.
-    return Refined(threads.best.batches, None if prover.has_proven else threads.best.tours, prover.has_proven)
+    if batches := prover.proven_batches:  # The search's own tours may not be the shortest, on which a proof rests.
+        return Refined(batches, None, proven=True)
+    return Refined(threads.best.batches, threads.best.tours)
 
 
 def _provably_best(instance: Instance, budget: Budget) -> Ragged | None:

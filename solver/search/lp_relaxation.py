@@ -49,7 +49,7 @@ class Relaxation:
 
     def __init__(self, instance: Instance, first: CostedBatches, entering: int) -> None:
         """`first` must hold each order alone, so that the model stays feasible whatever is fixed."""
-        self._instance, self._entering, self._unit = instance, entering, float(first.costs.mean())
+        self._instance, self._entering, self._unit = instance, entering, max(1.0, float(first.costs.mean()))
         self.free = np.ones(len(instance.orders), np.bool_)
         self.columns = first.only(np.zeros(0, np.int64))
         self._fixed: list[int] = []
@@ -80,6 +80,7 @@ class Relaxation:
     def solve(self, pool: CostedBatches, budget: Budget) -> Prices | None:
         """Solve over all of the pool, whose batches must be of free orders. Return None if time runs out."""
         while not budget.expired:
+            self._model.setOptionValue("time_limit", self._model.getRunTime() + budget.remaining_s)
             self._model.run()
             if self._model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 break

@@ -62,7 +62,8 @@ def _new_restarts(
     moves_per_pair = parameters.first_moves_per_pair if is_first else parameters.moves_per_pair
     share = parameters.first_share if is_first else 1
     wanted = size * len(instance.orders) ** 2 * moves_per_pair // MOVES_PER_STEP
-    steps, budget = -(-threads.effort.take_steps(wanted, share) // size), threads.effort.budget.share(share)
+    paid = threads.effort.take_steps(-(-wanted // parameters.steps_per_paid_step), share)
+    steps, budget = -(-paid * parameters.steps_per_paid_step // size), threads.effort.budget.share(share)
     return [
         Restart(
             instance,

@@ -85,6 +85,7 @@ class MultiStartParameters:
     squeeze_share: float = 0.3  # of runs start with a batch fewer, which annealing hardly finds: wasted if none can go
     most_orders_for_diving: int = 6  # in a mean batch: with more, the relaxation says little about whole plans
     widest_gap_for_diving: float = 0.018  # to the relaxation: the same
+    steps_per_paid_step: int = 3  # of `max_iterations`, since hunches drop most moves at little cost
     ways: tuple[str, ...] = ("dive", "cross")  # that the threads take in turn, once there are enough plans
     founders: int = 4  # plans that are annealed afresh before any are crossed: variety, against time
     elite: int = 10  # plans that are kept for crossing: the same
@@ -122,7 +123,7 @@ class ProofParameters:
 class DecompositionParameters:
     """The search for large windows."""
 
-    hot: float = 0.1  # hotter forgets a poor start, and needs more time than a large window has
+    hot: float = 0.12  # hotter forgets a poor start, and needs more time than a large window has
     cold: float = 0.02  # colder ends nearer a local optimum, and spends time frozen
     group_orders: int = 4_000  # more partners for an order, until the signatures outgrow the CPU's second-level cache
     round_moves_per_order: int = 20  # less time spent on dealing groups, against less mixing between them

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import Floats, Ints, sizes
+from solver.core.arrays import Floats, Ints, cut, sizes
 from solver.core.budget import Budget
 from solver.floors.tours import stops_of
 from solver.instance.batch_costs import CostedBatches, costed
@@ -49,7 +49,11 @@ def list_and_bound(instance: Instance, most: int, parameters: ProofParameters, b
         return None
     if (lengths := router.shortest_lengths(batches, budget)) is None:
         return None
-    columns = CostedBatches(batches, lengths + instance.charges(batches))
+    for first, end in budget.slices(len(lengths), smallest=1_000):
+        lengths[first:end] += instance.charges(cut(batches, first, end))
+    if budget.expired:
+        return None
+    columns = CostedBatches(batches, lengths)
     pool = singles = columns.only(np.flatnonzero(sizes(batches) == 1))
     relaxation = Relaxation(instance, singles, parameters.entering_columns)
     while prices := relaxation.solve(pool, budget):

@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Self
 
-from solver.core.arrays import row_count
+from solver.core.arrays import Ragged, row_count
 from solver.core.budget import Budget
 from solver.search.proof import Listing, Verdict, list_and_bound, settle
 from solver.search.threads import SearchThreads
@@ -41,8 +41,8 @@ class Prover:
         return self._running is not None and not self._running.done()
 
     @property
-    def has_proven(self) -> bool:
-        return self._verdict is not None and self._verdict.is_proven
+    def proven_batches(self) -> Ragged | None:
+        return self._verdict.best.batches if self._verdict and self._verdict.is_proven else None
 
     def collect(self) -> None:
         """Hand what has been found to the search."""

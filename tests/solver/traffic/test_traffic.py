@@ -143,7 +143,7 @@ def test_other_batches_relieve_an_aisle_that_is_a_bottleneck():
 
 
 def test_a_replan_with_no_news_changes_nothing():
-    parent = planned(narrow(random_window(60, max_iterations=300), 5))
+    parent = planned(narrow(random_window(60, max_iterations=300), 9))
     assert parent.plan["summary"]["waiting_time_s"] > 0
     for request in ({"at_s": 150}, {"at_s": 150, "hold_s": 200}):
         child = parent.replan(request | {"options": {"max_iterations": 0}})
