@@ -209,13 +209,13 @@ class TrafficParameters:
     wide_share: float = 0.55  # for the wide beam: the whole schedule, against its end
     other_batches_share: float = 0.25  # for batching under tolls, which is wasted if no zone is a bottleneck
     loss_for_other_batches: float = 0.12  # traffic must cost this share before that is tried: the same
-    makespan_price: float = 0.5  # for each AGV, in seconds of total time: higher ends the AGVs together, with detours
+    makespan_price: float = 1.0  # for each AGV, in seconds of total time: higher ends the AGVs together, with detours
     least_gain_on_previous: float = 0.02  # for giving up a previous plan's schedule: stability, against waiting
     most_twins: int = 48  # of a tour: more get round more AGVs, and make a beam slower
     most_twin_stops: int = 500_000  # in all twins together: the same, and memory
     most_reach: int = 100  # how many batches of the list may go next: the same
     narrow_width: int = 2  # of a beam that tries a steering: a surer verdict, against more tries
-    last_width: int = 24  # of a beam for the last batches: the same
+    last_width: int = 8  # of a beam for the last batches: the same
     widest: int = 600  # wider gains little, and sorting its states takes longer
     steering_rounds: int = 40  # more find a better steering by less and less
     iterations_per_round: int = 50  # what `max_iterations` buys

@@ -29,6 +29,8 @@ from solver.traffic.trips import by_trip, entry_times, only
 MOST_BEAM_BYTES = 1 << 25
 THREADS_WITH_NO_CLOCK = 2
 SAME_S = 0.01
+# Where the makespan is the objective, a beam prices it at this in place of `makespan_price`.
+PRICE_OF_THE_OBJECTIVE = 20
 
 
 class Rank(NamedTuple):
@@ -73,7 +75,9 @@ class TrafficSearch:
         self._batch_of = np.repeat(np.arange(len(choices.own)), np.diff(choices.start))
         self._agvs, self._shortest = int(np.isfinite(times.available).sum()), trips.duration[choices.start[:-1]]
         due = times.due - instance.floor.way_home.least_after_unloading / instance.problem.fleet.speed_m_s
-        price = self._agvs * (self._parameters.makespan_price if not context.for_makespan else 20)
+        price = float(
+            self._agvs * (PRICE_OF_THE_OBJECTIVE if context.for_makespan else self._parameters.makespan_price)
+        )
         first_due, urgency = by_batch(np.minimum, due, batches), by_batch(np.maximum, times.urgency, batches)
         self._work = Work(choices.start, batches, first_due, urgency, due, times.weight, trips, times.busy_until, price)
         self._random, self._order_batch = np.random.default_rng(context.options.seed), to_labels(batches)

@@ -5,6 +5,7 @@ import random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba.core import event
 
 import solver
 from app.errors import InvalidInputError
@@ -124,6 +125,14 @@ def test_the_search_waits_far_less_than_first_come_first_served(is_roadmap):
     ours, papers = (valid_plan(window, algorithm=name)["summary"] for name in ("cwdp-bsa-plus", "cwdp-bsa"))
     assert ours["waiting_time_s"] < papers["waiting_time_s"] / 4
     assert ours["makespan_s"] < papers["makespan_s"]
+
+
+def test_no_kernel_is_compiled_within_the_limit():
+    window = narrow(with_shift(random_window(30), random.Random(1)), 3)
+    valid_plan(window)
+    with event.install_recorder("numba:compile") as compilations:
+        valid_plan(window, objective="makespan")
+    assert not compilations.buffer
 
 
 def test_the_plan_does_not_depend_on_the_cores():
