@@ -40,7 +40,7 @@ def run(config: Config) -> Iterator[Table]:
         rows.append(row(f"{orders:,} orders of the paper's kind", generate(orders), 3 if config.quick else None))
     yield Table("large windows", HEADER, rows)
 
-    counts = (100, 1000) if config.quick else (100, 300, 1000, 3000, 10_000, 50_000)
+    counts = (100, 1000) if config.quick else (100, 300, 1000, 3000, 10_000)
     windows = [generate(count) for count in counts]
     arrival = [arrival_order_m(window) for window in windows]
     curves = {
