@@ -1,12 +1,15 @@
 """Move a batch's document in time. Times are whole milliseconds."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-import solver
 from app.planning.clock import Clock
 from app.schemas.plan import Document
+
+if TYPE_CHECKING:  # The server reads reports with this module, and must not load the solver.
+    from solver import Break
 
 # Times are rounded, so a schedule that is run again drifts by about this.
 SAME_S = 0.01
@@ -56,7 +59,7 @@ def stretched(times: Sequence[float], start_s: float, end_s: float) -> list[floa
     return [start_s, *np.interp(times[1:-1], (times[0], times[-1]), (start_s, end_s)).tolist(), end_s]
 
 
-def first_start(batch: Document, earliest_s: float, breaks: Sequence[solver.Break]) -> float:
+def first_start(batch: Document, earliest_s: float, breaks: Sequence["Break"]) -> float:
     """Return the first time from then on at which no break of its AGV is in the batch's way."""
     start_s = earliest_s
     for pause in sorted((b for b in breaks if b.agv in (None, batch["agv"])), key=lambda pause: pause.start_s):

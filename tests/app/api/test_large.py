@@ -1,5 +1,8 @@
 """Large plans in pages, and inputs far above the limits."""
 
+import subprocess
+import sys
+
 import pytest
 
 from testkit.server import assert_problem
@@ -46,3 +49,8 @@ def test_lists_of_plain_values_are_refused_unbuilt(server, body):
 )
 def test_a_refusal_names_the_limit_in_force(server, fields, words):
     assert words in assert_problem(server.http.post("/batches", json=window_of([line()], **fields)), 422)["detail"]
+
+
+def test_the_server_does_not_load_the_solver():
+    code = "import sys, app.main; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
