@@ -14,10 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import solver
+from app.garbage import without_garbage_collection
 from app.intake.faults import Faults
 from app.intake.window import check_window
 from app.planning.clock import Clock
-from app.planning.plan import to_document, without_garbage_collection
+from app.planning.plan import to_document
 from app.planning.problem import to_options, to_problem
 from app.settings import Settings
 from benchmarks.public import Window

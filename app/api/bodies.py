@@ -8,6 +8,7 @@ from anyio import to_thread
 from fastapi import Request
 
 from app.errors import TooLargeError, UnsupportedError
+from app.garbage import without_garbage_collection
 from app.schemas.tables import GridOptions
 from app.service import Service
 
@@ -19,8 +20,10 @@ LARGE_BYTES = 1 << 20
 async def with_body(request: Request, work: Callable[[bytes], Result]) -> Result:
     service: Service = request.app.state.service
     body = await _read(request, service.settings.max_body_bytes)
+    if len(body) <= LARGE_BYTES:
+        return await to_thread.run_sync(work, body)
     # Large bodies take turns, which bounds the memory and leaves threads for everyone else.
-    return await to_thread.run_sync(work, body, limiter=service.large_reads if len(body) > LARGE_BYTES else None)
+    return await to_thread.run_sync(without_garbage_collection()(work), body, limiter=service.large_reads)
 
 
 def with_charset(options: Options, request: Request) -> Options:

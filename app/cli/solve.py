@@ -17,6 +17,7 @@ from app.exports.pick_list import extra_names, pick_list
 from app.exports.pick_list_files import as_csv, as_workbook
 from app.exports.pictures.route import route_picture
 from app.floors.floor import floor_of
+from app.garbage import without_garbage_collection
 from app.schemas.plan import Document
 from app.schemas.window import Window
 from app.settings import Settings
@@ -49,7 +50,7 @@ def _export(plan: Document, window: Window, picks: Path | None, routes: Path | N
 def _plan_with_progress_bar(window: Window) -> Document:
     """Ctrl-C ends the search, and keeps its best plan."""
     import solver  # after the check, so that a faulty file is refused at once
-    from app.planning.plan import plan_window, without_garbage_collection
+    from app.planning.plan import plan_window
 
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
     console, interrupted = Console(stderr=True), Event()

@@ -8,6 +8,7 @@ from app.schemas.window import Line, Location, Side
 _NUMBERS = r"{0}".join([r"\s*(\d{{1,6}})\s*"] * 5) + r"(?:{0}\s*(\d{{1,15}}(?:\.\d+)?)\s*)?"
 _CODES = [re.compile(_NUMBERS.format("-"), re.ASCII), re.compile(rf"\s*\[{_NUMBERS.format(',')}\]\s*", re.ASCII)]
 _SIDES: dict[int, Side] = {1: "left", 2: "right"}
+_NOWHERE = Location()
 
 
 class RackPlace(NamedTuple):
@@ -59,7 +60,7 @@ def fields_of(place: Place) -> dict[str, Any]:
 
 
 def as_location(place: Place) -> Location:
-    return Location.model_construct(**fields_of(place))
+    return _NOWHERE.model_copy(update=fields_of(place))  # far quicker than `model_construct`
 
 
 class Stock(NamedTuple):

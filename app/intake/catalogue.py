@@ -69,6 +69,16 @@ class Catalogue:
             line.bin, line.location = found.name, found.location
         yield from self._check_load(line)
 
+    def completes(self, line: Line) -> bool:
+        """Fill the line in, and tell whether it is sound. If not, `complete` can still name all faults."""
+        is_sound = next(self.complete(line), None) is None
+        self._misses.clear()
+        return is_sound
+
+    def ignores(self, field: str) -> bool:
+        """Tell whether a sound line is completed alike, whatever that field holds."""
+        return field in ("quantity", "extra") or (field == "sku" and not (self.items or self.stock))
+
     def find_bin(self, name: str) -> Bin:
         if name not in self._found:
             self._found[name] = self._look_up(name)

@@ -5,14 +5,13 @@ million faults is refused after the first hundred.
 """
 
 from collections.abc import Container
-from contextlib import suppress
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from pydantic import ValidationError
 
 from app.intake.catalogue import Catalogue
-from app.intake.faults import Faults
+from app.intake.faults import Faults, Path
 from app.intake.shape import validate
 from app.intake.site import sound
 from app.intake.times import check_order_times
@@ -36,7 +35,8 @@ def check_orders(
 ) -> list[Order]:
     """Return the sound orders of the list at `field`, completed. `entries` is used up. `taken` holds ids in use.
 
-    Orders may share a `Line`, so whoever changes one later must copy it first.
+    An order whose lines are all a `Line` keeps them as they are. Orders may share one, so whoever changes
+    one later must copy it first.
     """
     if not (
         faults.within_limit((field,), len(entries), "max_orders", "orders")
@@ -53,27 +53,36 @@ def check_orders(
         if order_id is not None and order_id in taken:
             faults.add((*path, "id"), "exists already in the window. Ids must be unique.", order_id)
         given = _lines_in(entry)
-        known = [line.checked if type(line) is RecurringObject else None for line in given]
-        if any(known):
-            entry["lines"] = [done or line for done, line in zip(known, given, strict=True)]
-        if len(given) > LINES_AT_ONCE:
-            checked = (
-                validate(Line, line, (*path, "lines", n), faults, order_id) for n, line in enumerate(entry["lines"])
-            )
-            entry["lines"] = [line or _BLANK for line in checked]
-        order = validate(Order, entry, path, faults, order_id)
-        lines = order.lines if order else (sound(Line, line, faults) for line in _lines_in(entry))
-        for number, line in enumerate(() if all(known) else lines):
-            if line and line is not _BLANK and not known[number]:
-                for place, wording in catalogue.complete(line):
-                    faults.add((*path, "lines", number, *place), wording, order_id)
-                if type(given[number]) is RecurringObject and not faults.count:
-                    given[number].checked = line
+        known = [line.checked if type(line) is RecurringObject else line for line in given]
+        if given and set(map(type, known)) == {Line}:
+            entry["lines"] = []
+            if order := validate(Order, entry, path, faults, order_id):
+                order.lines.extend(known)
+        else:
+            order = _with_new_lines(entry, path, order_id, catalogue, faults)
         if order:
             check_order_times(order, path, zone, faults)
             orders.append(order)
         entries[index] = None
     return orders
+
+
+def _with_new_lines(entry: Any, path: Path, order_id: str | None, catalogue: Catalogue, faults: Faults) -> Order | None:
+    given = _lines_in(entry)
+    known = [line.checked if type(line) is RecurringObject else None for line in given]
+    if any(known):
+        entry["lines"] = [done or line for done, line in zip(known, given, strict=True)]
+    if len(given) > LINES_AT_ONCE:
+        checked = (validate(Line, line, (*path, "lines", n), faults, order_id) for n, line in enumerate(entry["lines"]))
+        entry["lines"] = [line or _BLANK for line in checked]
+    order = validate(Order, entry, path, faults, order_id)
+    for number, line in enumerate(order.lines if order else (sound(Line, line, faults) for line in _lines_in(entry))):
+        if line and line is not _BLANK and not known[number]:
+            for place, wording in catalogue.complete(line):
+                faults.add((*path, "lines", number, *place), wording, order_id)
+            if type(given[number]) is RecurringObject and not faults.count:
+                given[number].checked = line
+    return order
 
 
 def check_extra(orders: list[Order], stock: list[StockEntry], field: str, faults: Faults) -> None:
@@ -91,6 +100,7 @@ def _lines_in(entry: Any) -> list[Any]:
 
 
 def _id_in(entry: Any, faults: Faults) -> str | None:
-    with suppress(ValidationError):
+    try:
         return NAME.validate_python(entry.get("id") if isinstance(entry, dict) else None, context=faults.context)
-    return None
+    except ValidationError:
+        return None

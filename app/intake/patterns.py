@@ -1,6 +1,7 @@
 """Bin patterns: templates such as `A-{aisle}-{slot}-{level}`, which read a location out of a name."""
 
 import re
+from functools import cache
 from itertools import pairwise
 
 from app.floors.labels import SIDES, Labels
@@ -17,6 +18,7 @@ class BinPattern:
     def __init__(self, template: str, labels: Labels) -> None:
         """Raises `ValueError` with what is wrong with the template."""
         self._labels, template = labels, template.strip()
+        self._readers = {field: cache(read) for field, read in labels.readers.items()}
         fields = list(_FIELD.finditer(template))
         self._check([field[1] for field in fields], _FIELD.sub("", template))
         for one, following in pairwise(fields):
@@ -34,7 +36,7 @@ class BinPattern:
         values, field = dict.fromkeys(_PARTS), "slot"
         try:
             for field, text in match.groupdict().items():
-                values[field] = self._labels.readers[field](text)
+                values[field] = self._readers[field](text)
             field = "slot"
             return place_of(self._labels.location(*values.values()))
         except ValueError as error:

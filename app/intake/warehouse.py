@@ -1,25 +1,27 @@
 """Check a warehouse and its lists, and name every fault in them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain, repeat
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from app.floors.floor import Floor
 from app.floors.labels import relabels
-from app.floors.places import Place, place_at
+from app.floors.places import MapPlace, Place, RackPlace, place_at
 from app.floors.racks import RackFloor
 from app.floors.roadmap import RoadmapFloor
 from app.intake.catalogue import Catalogue
+from app.intake.columns import sound_column
 from app.intake.faults import Faults
 from app.intake.floor import check_floor, check_trips, warn_of_far_places, without_roadmap
 from app.intake.shape import Model, complaint, require_object, validate, validate_without_lists
-from app.intake.site import check_fleet, check_pattern, check_timezone
+from app.intake.site import check_fleet, check_pattern, check_timezone, sound
 from app.intake.stock import as_given, check_stock
 from app.quoting import quote
 from app.schemas import warehouse as schema
-from app.schemas.fields import Name, ObjectWithRepeats
+from app.schemas.fields import Name, ObjectWithRepeats, are_names
 from app.schemas.window import Item, Location
 from app.warehouses.names import Names, filled
 from app.warehouses.warehouse import ItemFacts, Warehouse, by_sku
@@ -67,14 +69,39 @@ def with_checked_stock(warehouse: Warehouse, entries: list[Any], faults: Faults)
 
 
 def check_bins(entries: dict[str, Any], floor: Floor | None, faults: Faults) -> Names[Place]:
-    places = {}
-    for name, location in _sound_entries("bins", entries, Location, faults):
+    places = (floor and _sound_places(entries, floor, faults)) or {}
+    for name, location in () if places else _sound_entries("bins", entries, Location, faults):
         for field, wording in floor.location_faults(location) if floor else ():
             faults.add(("bins", name, field), wording)
         places[name] = place_at(location)
     if isinstance(floor, RoadmapFloor):
         warn_of_far_places(floor, ((("bins", name), place) for name, place in places.items()), faults)
     return Names(places)
+
+
+def _sound_places(entries: dict[str, Any], floor: Floor, faults: Faults) -> dict[str, Place] | None:
+    """The quick way, a column at a time. Return None if there may be a fault."""
+    locations = list(entries.values())
+    if {type(entries), *map(type, locations)} != {dict} or not 0 < len(entries) <= faults.settings.max_list_entries:
+        return None
+    # A floor looks at which fields are given, and then only at whether the place is outside.
+    forms = dict(zip(map(tuple, locations), locations, strict=True))
+    examples = (sound(Location, data, faults) for data in forms.values())
+    if any(not found or any(floor.location_faults(found)) for found in examples):
+        return None
+    if None in chain.from_iterable(map(dict.values, locations)) or not are_names(entries, faults.context):
+        return None
+    kind, columns = RackPlace if isinstance(floor, RackFloor) else MapPlace, list[Iterable[Any]]()
+    for field in kind._fields:
+        default = 1 if field == "block" else None
+        if not any(field in form for form in forms):
+            columns.append(repeat(default))
+        elif checked := sound_column(Location, field, [data.get(field, default) for data in locations], faults):
+            columns.append(checked)
+        else:
+            return None
+    places: dict[str, Place] = dict(zip(entries, map(kind._make, zip(*columns, strict=False)), strict=True))
+    return None if any(chain.from_iterable(map(floor.outside, places.values()))) else places
 
 
 def check_items(entries: dict[str, Any], faults: Faults) -> Names[ItemFacts]:

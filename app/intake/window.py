@@ -42,8 +42,17 @@ def check_window(data: Any, faults: Faults, find_warehouse: FindWarehouse = lamb
     return check_window_with(data, warehouse, faults)
 
 
-def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults, way_out: str = "") -> Window:
-    """Each part is checked even if another is at fault, so that one answer names everything."""
+def check_window_with(
+    data: Any,
+    warehouse: Warehouse | None,
+    faults: Faults,
+    way_out: str = "",
+    make_orders: Callable[[Catalogue], list[Any]] | None = None,
+) -> Window:
+    """Each part is checked even if another is at fault, so that one answer names everything.
+
+    `make_orders` gives the orders in place of `data`.
+    """
     require_object(Window, data, faults)
     if warehouse:
         data = _in_warehouse(data, warehouse, faults)
@@ -69,7 +78,8 @@ def check_window_with(data: Any, warehouse: Warehouse | None, faults: Faults, wa
     stock = check_stock(lists.get("stock", []), catalogue, faults)
     catalogue.stock = filled(Names[Any]({entry.sku: None for entry in stock}), warehouse.stock if warehouse else None)
     check_packing(fleet, options, faults)
-    orders = check_orders("orders", lists.get("orders", []), catalogue, zone, faults)
+    entries = make_orders(catalogue) if make_orders else lists.get("orders", [])
+    orders = check_orders("orders", entries, catalogue, zone, faults)
     stock += (
         from_warehouse(orders, stock, warehouse.stock, catalogue, faults)
         if warehouse and warehouse.stock.entries

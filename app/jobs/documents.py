@@ -7,6 +7,7 @@ from typing import Any
 
 import msgspec
 from isal import igzip
+from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from app.replanning.basis import Basis
@@ -15,6 +16,7 @@ from app.schemas.window import Line, Order, Window
 
 # Its hook meets the numbers that have kept their digits.
 _encode = msgspec.json.Encoder(enc_hook=float).encode
+_ORDER, _LINE = TypeAdapter(Order), TypeAdapter(Line)
 
 
 def unpack(stored: bytes) -> dict[str, Any]:
@@ -24,16 +26,19 @@ def unpack(stored: bytes) -> dict[str, Any]:
 
 def pack_window(window: Window) -> bytes:
     """Keep just the fields that were sent or filled in. They need the warehouse no more."""
-    head, written = window.model_dump(exclude_unset=True, exclude={"orders", "warehouse_id"}), dict[int, str]()
+    head, written = window.model_dump(exclude_unset=True, exclude={"orders", "warehouse_id"}), dict[int, bytes]()
+    lines = [line for order in window.orders for line in order.lines]
+    if len(set(map(id, lines))) > len(lines) / 3:  # Then writing each line but once does not pay.
+        return _pack(head, "orders", (_ORDER.dump_json(order, exclude_unset=True) for order in window.orders))
 
     def text_of(order: Order) -> bytes:
         fields = {
             name: value for name, value in vars(order).items() if name in order.model_fields_set and name != "lines"
         }
-        lines = (
-            written.get(id(n)) or written.setdefault(id(n), n.model_dump_json(exclude_unset=True)) for n in order.lines
+        texts = (
+            written.get(id(n)) or written.setdefault(id(n), _LINE.dump_json(n, exclude_unset=True)) for n in order.lines
         )
-        return b'%s,"lines":[%s]}' % (_encode(fields)[:-1], ",".join(lines).encode())
+        return b'%s,"lines":[%s]}' % (_encode(fields)[:-1], b",".join(texts))
 
     return _pack(head, "orders", map(text_of, window.orders))
 

@@ -12,10 +12,11 @@ from typing import TypeVar
 from sqlalchemy.exc import SQLAlchemyError
 
 import solver
+from app.garbage import without_garbage_collection
 from app.jobs.documents import pack_plan, unpack_basis, unpack_window
 from app.jobs.heartbeat import Heartbeat
 from app.jobs.queue import JobQueue, Lease
-from app.planning.plan import plan_window, without_garbage_collection
+from app.planning.plan import plan_window
 from app.replanning.merge import replan_window
 from app.schemas.job import JobError
 

@@ -1,8 +1,6 @@
 """Solve a window, and write the plan's document."""
 
-import gc
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from itertools import islice
 
@@ -15,16 +13,6 @@ from app.schemas.plan import Document
 from app.schemas.window import Window
 
 Gather = Callable[[Iterator[Document]], Iterable[Document]]
-
-
-@contextmanager
-def without_garbage_collection() -> Iterator[None]:
-    """A large window is millions of small objects with no cycles. Scanning them again and again triples the time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 def plan_window(

@@ -1,7 +1,7 @@
 """The rules that all input shares: no unknown field, no silent conversion, and null for the default."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
@@ -68,6 +68,12 @@ def _as_name(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, str) and not value.strip():
         raise PydanticCustomError("text", "must not be empty")
     return _as_text(value, info)
+
+
+def are_names(texts: Collection[str], context: Context) -> bool:
+    """Tell at once whether each would pass as a `Name`."""
+    is_short = max(map(len, texts), default=0) <= context.max_text_length
+    return is_short and all(map(str.strip, texts)) and not _UNSTORABLE.search("".join(texts))
 
 
 def _as_aisle(value: Any, info: ValidationInfo) -> Any:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cached_property
 from typing import Generic, TypeVar
 
 from rapidfuzz import process
@@ -19,10 +20,14 @@ def _fold(name: str) -> str:
 class Names(Generic[Entry]):
     def __init__(self, entries: dict[str, Entry] | None = None) -> None:
         self.entries = entries or {}
-        self._by_fold: dict[str, tuple[str, ...]] = {}
+
+    @cached_property
+    def _by_fold(self) -> dict[str, tuple[str, ...]]:
+        found: dict[str, tuple[str, ...]] = {}
         for name in self.entries:
             folded = _fold(name)
-            self._by_fold[folded] = (*self._by_fold.get(folded, ())[:1], name)
+            found[folded] = (*found.get(folded, ())[:1], name)
+        return found
 
     def matches(self, name: str) -> tuple[str, ...]:
         """Return the listed name that is meant, or none, or two that differ only in case and spaces."""

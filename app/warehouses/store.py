@@ -1,12 +1,14 @@
 """Warehouses in the database. Each is one row, so a reader sees all of a change or none of it."""
 
-import gzip
 import json
 import uuid
 from collections.abc import Callable
+from functools import cache
 from threading import Lock
 from typing import Any, TypeVar
 
+import msgspec
+from isal import igzip
 from pydantic_core import to_json
 from sqlalchemy import Engine, Row, delete, select, update
 
@@ -17,7 +19,7 @@ from app.floors.places import Place, place_of
 from app.schemas.floor import Layout, Roadmap
 from app.schemas.warehouse import WarehouseHead, WarehousePage, WarehouseSummary
 from app.warehouses.names import Names
-from app.warehouses.warehouse import ItemFacts, Warehouse, as_json, by_sku
+from app.warehouses.warehouse import ItemFacts, Warehouse, by_sku
 
 Entry = TypeVar("Entry")
 MOST_CACHED = 16
@@ -79,7 +81,7 @@ class WarehouseStore:
         if row is None:
             raise no_such_warehouse()
         packed = {name: row._mapping[name] for name in ("roadmap", "bins", "items", "stock")}
-        parts = (b',"%s":%s' % (name.encode(), gzip.decompress(body)) for name, body in packed.items() if body)
+        parts = (b',"%s":%s' % (name.encode(), igzip.decompress(body)) for name, body in packed.items() if body)
         return b"%s%s}" % (to_json({"id": row.id} | row.head)[:-1], b"".join(parts))
 
     def page(self, limit: int, cursor: str | None) -> WarehousePage:
@@ -108,8 +110,8 @@ class WarehouseStore:
         if row is None:
             return None, None
         bins, items = _unpack(row.bins, place_of), _unpack(row._mapping["items"], lambda facts: ItemFacts(**facts))
-        roadmap = {"roadmap": json.loads(gzip.decompress(row.roadmap))} if row.roadmap else {}
-        stock = by_sku(json.loads(gzip.decompress(row.stock)) if row.stock else ())
+        roadmap = {"roadmap": json.loads(igzip.decompress(row.roadmap))} if row.roadmap else {}
+        stock = by_sku(json.loads(igzip.decompress(row.stock)) if row.stock else ())
         loaded = Warehouse(WarehouseHead.model_validate(row.head | roadmap), bins, items, stock)
         self._remember(warehouse_id, row.revision, loaded)
         return row.revision, loaded
@@ -129,17 +131,27 @@ def _summary(row: Row[Any]) -> WarehouseSummary:
 def _roadmap_columns(roadmap: Roadmap | None) -> dict[str, Any]:
     if roadmap is None:
         return {"roadmap": None, "node_count": 0}
-    packed = gzip.compress(roadmap.model_dump_json(exclude_unset=True).encode(), compresslevel=1)
+    packed = igzip.compress(roadmap.model_dump_json(exclude_unset=True).encode(), compresslevel=1)
     return {"roadmap": packed, "node_count": len(roadmap.nodes)}
 
 
 def _stock_columns(entries: list[dict[str, Any]]) -> dict[str, Any]:
-    return {"stock": gzip.compress(to_json(entries), compresslevel=1) if entries else None, "stock_count": len(entries)}
+    return {
+        "stock": igzip.compress(to_json(entries), compresslevel=1) if entries else None,
+        "stock_count": len(entries),
+    }
 
 
 def _pack(names: Names[Place] | Names[ItemFacts]) -> bytes:
-    return gzip.compress(to_json(as_json(names)), compresslevel=1)
+    entries = {name: _struct_for(entry._fields)(*entry) for name, entry in names.entries.items()}
+    return igzip.compress(msgspec.json.encode(entries), compresslevel=1)
+
+
+@cache
+def _struct_for(fields: tuple[str, ...]) -> Any:
+    """It is written with the fields that are not None, and far quicker than a dict is."""
+    return msgspec.defstruct("Entry", [(field, Any, None) for field in fields], omit_defaults=True)
 
 
 def _unpack(stored: bytes, make: Callable[[dict[str, Any]], Entry]) -> Names[Entry]:
-    return Names({name: make(entry) for name, entry in json.loads(gzip.decompress(stored)).items()})
+    return Names({name: make(entry) for name, entry in json.loads(igzip.decompress(stored)).items()})

@@ -3,18 +3,19 @@
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from app.garbage import without_garbage_collection
 from app.intake.faults import Spot
 from app.intake.tables import headers
 from app.intake.tables.conversion import conversion_factors
 from app.intake.tables.doubts import warn_of_ignored_columns
 from app.intake.tables.filters import apply_filters
-from app.intake.tables.grid import NULLS
+from app.intake.tables.grid import NULLS, Grid
 from app.intake.tables.orders import ORDER_FIELDS, OrderBook
 from app.intake.tables.priorities import priority_reader
 from app.intake.tables.table import Table, TableKind, read_table
 from app.intake.tables.times import TIMES, join_dates_and_times, time_reader
 from app.intake.tables.totals import totals_among_lines
-from app.intake.tables.values import SKIP_IT, Reader, cell_readers, records
+from app.intake.tables.values import SKIP_IT, Columns, Reader, cell_readers, read_columns
 from app.intake.tables.waves import warn_of_several_waves
 from app.intake.window import check_window_with
 from app.quoting import quote, some_of
@@ -34,6 +35,7 @@ class FromTable(NamedTuple):
     warnings: list[Caution]
 
 
+@without_garbage_collection()
 def read_lines(
     body: bytes, head: dict[str, Any], warehouse: Warehouse, own: LineOptions, settings: Settings
 ) -> FromTable:
@@ -52,16 +54,13 @@ def read_lines(
 
     factors = conversion_factors(table, options, fleet)
     zone = ZoneInfo(warehouse.head.timezone) if warehouse.head.timezone else None
-    book, grid, source = OrderBook(table, zone), table.grid, table.source([*kept, *settled])
-    for place, record in records(table, _readers(table, warehouse, options, zone), _REQUIRED, floor, factors):
-        if kept and (
-            extra := {grid.headers[n]: str(cell) for n in kept if (cell := grid.columns[n][place]) not in NULLS}
-        ):
-            record["extra"] = extra
-        book.add(grid.rows[place], record)
-    grid.columns.clear()
+    source = table.source([*kept, *settled])
+    columns = read_columns(table, _readers(table, warehouse, options, zone), _REQUIRED, floor, factors)
+    book = OrderBook(table, columns | _extra(table.grid, kept), zone)
+    columns.clear()
+    table.grid.columns.clear()
     table.faults.locate = book.locate
-    window = check_window_with(head | {"orders": book.orders}, warehouse, table.faults, way_out=SKIP_IT)
+    window = check_window_with(head | {"orders": []}, warehouse, table.faults, SKIP_IT, book.orders)
     return FromTable(window, source, table.warnings(options))
 
 
@@ -74,6 +73,12 @@ def _kept_columns(table: Table, options: LineOptions) -> list[int]:
             complaint = f"is {quote(name)}, but the headers are {table.grid.listed()}."
             table.faults.add_at(Spot("keep", row=table.grid.header_row, parameter="keep"), complaint)
     return kept
+
+
+def _extra(grid: Grid, kept: list[int]) -> Columns:
+    names, rows = [grid.headers[index] for index in kept], zip(*(grid.columns[index] for index in kept), strict=True)
+    extra = [{name: str(c) for name, c in zip(names, cells, strict=True) if c not in NULLS} or None for cells in rows]
+    return {"extra": extra} if kept else {}
 
 
 def _require_columns(table: Table, warehouse: Warehouse, kept: list[int]) -> None:

@@ -5,13 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from app.floors.racks import RackFloor
-from app.intake.faults import Path, Spot
 from app.intake.tables import headers
 from app.intake.tables.conversion import conversion_factors
 from app.intake.tables.filters import apply_filters
 from app.intake.tables.table import Table, TableKind, read_table
 from app.intake.tables.totals import totals_in_list
-from app.intake.tables.values import SKIP_IT, Places, Record, cell_readers, records
+from app.intake.tables.values import SKIP_IT, Columns, Places, Record, cell_readers, read_columns, record_at
 from app.intake.warehouse import check_bins, check_items
 from app.quoting import quote
 from app.schemas.problem import Caution
@@ -45,7 +44,8 @@ def with_items(warehouse: Warehouse, body: bytes, own: TableOptions, settings: S
         missing | ({} if table.places.keys() - {"sku"} else {"unit_weight": "the unit_weight, unit_volume or bin"})
     )
     table.skip(totals_in_list(table, "sku", _LOADS, ("bin",)), "a total")
-    items = check_items(_by_name(table, ("sku",), warehouse.floor, options, warehouse.head.fleet), table.faults)
+    places, columns = _by_name(table, ("sku",), warehouse.floor, options, warehouse.head.fleet)
+    items = check_items({sku: record_at(columns, place) for sku, place in places.items()}, table.faults)
     return replacing(len(warehouse.items.entries), "items", replace(warehouse, items=items), table, options)
 
 
@@ -65,8 +65,8 @@ def read_bins(
     needed = ("bin", *(given or ways)[-1], *["block"] * needs_block)
     table.require({field: f"the {field}" for field in needed if field not in table.places})
     table.skip(totals_in_list(table, "bin", (), floor.place_fields), "a total")
-    entries = _by_name(table, ("bin", *given[0]) if len(given) == 1 else ("bin",), floor, options, None)
-    return {name: entry.get("location", {}) for name, entry in entries.items()}, table
+    places, columns = _by_name(table, ("bin", *given[0]) if len(given) == 1 else ("bin",), floor, options, None)
+    return {name: columns["location"][place] or {} for name, place in places.items()}, table
 
 
 def replacing(entries_before: int, name: str, warehouse: Warehouse, table: Table, options: TableOptions) -> WithList:
@@ -81,21 +81,19 @@ def replacing(entries_before: int, name: str, warehouse: Warehouse, table: Table
 
 def _by_name(
     table: Table, required: Sequence[str], floor: Places, options: TableOptions, fleet: Fleet | None
-) -> dict[str, Record]:
-    """The first required field is the name. A row that is repeated as it stands counts once."""
-    key, entries, rows = required[0], dict[str, Record](), dict[str, int]()
+) -> tuple[dict[str, int], Columns]:
+    """Return each name's place in the other columns. The first required field is the name.
 
-    def locate(path: Path) -> Spot:
-        return table.spot(rows[str(path[1])], path[2] if len(path) > 2 else key)
-
+    A row that is repeated as it stands counts once.
+    """
     apply_filters(table, options)
-    table.faults.locate, factors = locate, conversion_factors(table, options, fleet)
-    for place, record in records(
-        table, cell_readers(table, floor, options), dict.fromkeys(required, SKIP_IT), floor, factors
-    ):
-        name, row = record.pop(key), table.grid.rows[place]
-        first_row = rows.setdefault(name, row)
-        if entries.setdefault(name, record) != record:
-            complaint = f"is {quote(name)}, which row {first_row} lists with other values.{SKIP_IT}"
-            table.faults.add_at(table.spot(row, key), complaint)
-    return entries
+    factors, key, places = conversion_factors(table, options, fleet), required[0], dict[str, int]()
+    columns = read_columns(table, cell_readers(table, floor, options), dict.fromkeys(required, SKIP_IT), floor, factors)
+    rows = table.grid.rows
+    for place, name in enumerate(columns.pop(key)):
+        first = places.setdefault(name, place)
+        if first != place and record_at(columns, first) != record_at(columns, place):
+            complaint = f"is {quote(name)}, which row {rows[first]} lists with other values.{SKIP_IT}"
+            table.faults.add_at(table.spot(rows[place], key), complaint)
+    table.faults.locate = lambda path: table.spot(rows[places[str(path[1])]], path[2] if len(path) > 2 else key)
+    return places, columns

@@ -1,14 +1,19 @@
 """Gather a table's lines into orders. An order's own fields may stand on any of its rows."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from app.intake.catalogue import Catalogue
 from app.intake.faults import Path, Spot
 from app.intake.tables import headers
+from app.intake.tables.sound_lines import sound_lines
 from app.intake.tables.table import Table
-from app.intake.tables.values import Record
+from app.intake.tables.values import Columns, Record, record_at
 from app.intake.times import parse_time
 from app.quoting import quote
+from app.schemas.window import Line
 
 ORDER_FIELDS = tuple(column.field for column in headers.ORDER_FIELDS)
 # Where its lines differ, an order must meet the earliest due time, and wait for the last release.
@@ -16,44 +21,50 @@ _STRICTEST = {"due_at": (min, "earliest"), "release_at": (max, "latest")}
 
 
 class OrderBook:
-    def __init__(self, table: Table, zone: ZoneInfo | None) -> None:
-        self.orders: list[Record] = []
-        self._table, self._zone, self._fields = table, zone, [field for field in ORDER_FIELDS if field in table.places]
-        self._numbers, self._line_rows = dict[str, int](), list[list[int]]()
-        self._field_rows, self._warned = dict[tuple[int, str], int](), set[str]()
+    def __init__(self, table: Table, columns: Columns, zone: ZoneInfo | None) -> None:
+        self._table, self._zone, self._warned = table, zone, set[str]()
+        ids, places = columns["order_id"], defaultdict[str, list[int]](list)
+        for place, order_id in enumerate(ids):
+            places[order_id].append(place)
+        self._orders = {order_id: {"id": order_id} for order_id in places}
+        self._ids, self._places, self._field_rows = list(places), list(places.values()), dict[tuple[str, str], int]()
+        for field in (field for field in ORDER_FIELDS if field in columns and field != "order_id"):
+            for order_id, value, row in zip(ids, columns[field], table.grid.rows, strict=True):
+                if value is not None and self._orders[order_id].get(field) != value:
+                    self._take(self._orders[order_id], field, value, row)
+        self._lines = {field: values for field, values in columns.items() if field not in ("order_id", *ORDER_FIELDS)}
 
-    def add(self, row: int, record: Record) -> None:
-        order_id = record.pop("order_id")
-        number = self._numbers.setdefault(order_id, len(self.orders))
-        if number == len(self.orders):
-            self.orders.append({"id": order_id, "lines": []})
-            self._line_rows.append([])
-        for field in self._fields:
-            if (value := record.pop(field, None)) is not None:
-                self._field_rows.setdefault((number, field), row)
-                if self.orders[number].setdefault(field, value) != value:
-                    self._reconcile(number, field, value, row)
-        self.orders[number]["lines"].append(record)
-        self._line_rows[number].append(row)
+    def orders(self, catalogue: Catalogue) -> list[Record]:
+        """Return them as JSON values. If no line has a fault, the lines are checked and completed already."""
+        lines: Sequence[Line | Record] = sound_lines(self._lines, catalogue, self._table.faults) or [
+            record_at(self._lines, place) for place in range(len(self._table.grid.rows))
+        ]
+        self._lines = {}
+        by_order = zip(self._orders.values(), self._places, strict=True)
+        return [order | {"lines": [lines[place] for place in places]} for order, places in by_order]
 
     def locate(self, path: Path) -> Spot:
         """Return where in the file, or in the request, a place in the window comes from."""
         match path:
             case ("orders", int(order), "lines", int(line), "extra", str(header), *_):
-                return Spot(
-                    f"Row {self._line_rows[order][line]}, column {quote(header)}", row=self._line_rows[order][line]
-                )
+                row = self._row_of(order, line)
+                return Spot(f"Row {row}, column {quote(header)}", row=row)
             case ("orders", int(order), "lines", int(line), *inner):
-                return self._table.spot(self._line_rows[order][line], inner[-1] if inner else None)
+                return self._table.spot(self._row_of(order, line), inner[-1] if inner else None)
             case ("orders", int(order), str(field), *_):
-                row = self._field_rows.get((order, field), self._line_rows[order][0])
+                row = self._field_rows.get((self._ids[order], field), self._row_of(order, 0))
                 return self._table.spot(row, "order_id" if field == "id" else field)
             case ("orders", *_):
                 return Spot("The file")
         return Spot(str(path[-1]), parameter=str(path[-1]))
 
-    def _reconcile(self, number: int, field: str, value: str, row: int) -> None:
-        order, table, first_row = self.orders[number], self._table, self._field_rows[number, field]
+    def _row_of(self, order: int, line: int) -> int:
+        return self._table.grid.rows[self._places[order][line]]
+
+    def _take(self, order: Record, field: str, value: str, row: int) -> None:
+        table, first_row = self._table, self._field_rows.setdefault((order["id"], field), row)
+        if order.setdefault(field, value) == value:
+            return
         try:
             choose, word = _STRICTEST[field]
             instants = {text: self._instant(text, field) for text in (order[field], value)}
@@ -63,7 +74,7 @@ class OrderBook:
             table.faults.add_at(table.spot(row, field), complaint, order["id"])
             return
         if choose(instants, key=instants.__getitem__) == value:
-            order[field], self._field_rows[number, field] = value, row
+            order[field], self._field_rows[order["id"], field] = value, row
         if field not in self._warned and len(set(instants.values())) > 1:
             self._warned.add(field)
             table.faults.warn(

@@ -7,7 +7,7 @@ from app.intake.tables.grid import NULLS
 from app.intake.tables.lists import WithList, replacing
 from app.intake.tables.numbers import is_number
 from app.intake.tables.table import Table, TableKind, read_table
-from app.intake.tables.values import SKIP_IT, Reader, cell_readers, records
+from app.intake.tables.values import SKIP_IT, Reader, cell_readers, read_columns, record_at
 from app.intake.warehouse import with_checked_stock
 from app.schemas.tables import TableOptions
 from app.settings import Settings
@@ -29,13 +29,13 @@ def with_stock(warehouse: Warehouse, body: bytes, own: TableOptions, settings: S
     readers = cell_readers(table, floor, options)
     if "rank" in readers:
         readers["rank"] = _rank_reader(table, options, readers["rank"])
-    found = list(records(table, readers, {"quantity": SKIP_IT}, floor, {}))
+    columns = read_columns(table, readers, {"quantity": SKIP_IT}, floor, {})
 
     def locate(path: Path) -> Spot:
-        return table.spot(table.grid.rows[found[int(path[1])][0]], path[2] if path[2:] else None)
+        return table.spot(table.grid.rows[int(path[1])], path[2] if path[2:] else None)
 
     table.faults.locate = locate
-    made = with_checked_stock(warehouse, [record for _, record in found], table.faults)
+    made = with_checked_stock(warehouse, [record_at(columns, n) for n in range(len(table.grid.rows))], table.faults)
     return replacing(sum(map(len, warehouse.stock.entries.values())), "stock entries", made, table, options)
 
 

@@ -1,5 +1,6 @@
 """A file as a table: the cells of each field, in the rows that hold data."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from app.settings import Settings
 
 # A column with more different words than this holds no second header worth looking for.
 MOST_WORDS_SEARCHED = 2_000
+_has_digit = re.compile(r"\d").search
 
 
 @dataclass(frozen=True)
@@ -133,9 +135,7 @@ def read_table(
 def _drop_repeated_headers(grid: Grid, finder: HeaderFinder) -> None:
     """Joined exports repeat their header. One that differs would put the rows below it into the wrong fields."""
     telling = next((index for index in grid.columns if finder.fields_in([grid.headers[index]])), None)
-    words = (
-        set() if telling is None else {cell for cell in set(grid.columns[telling]) if not any(map(str.isdigit, cell))}
-    )
+    words = set() if telling is None else {cell for cell in set(grid.columns[telling]) if not _has_digit(cell)}
     known = set(map(fold, grid.headers))
     searched = len(words) <= MOST_WORDS_SEARCHED
     suspects = {word for word in words if word and (fold(word) in known or (searched and finder.fields_in([word])))}

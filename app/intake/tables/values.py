@@ -2,12 +2,15 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import islice, repeat
 from typing import Any
 
 from app.floors.floor import Floor
 from app.floors.roadmap import RoadmapFloor
+from app.intake.faults import MOST_FAULTS
 from app.intake.tables import numbers
 from app.intake.tables.grid import NULLS
 from app.intake.tables.table import Table
@@ -15,6 +18,7 @@ from app.quoting import quote
 from app.schemas.tables import METRES_IN, TableOptions
 
 Record = dict[str, Any]
+Columns = dict[str, list[Any]]  # by field and row, with None for an empty cell
 Reader = Callable[[str], Any]
 Places = Floor | type[RoadmapFloor]  # The class is enough to read a roadmap's places.
 
@@ -49,47 +53,78 @@ def cell_readers(table: Table, floor: Places, options: TableOptions) -> dict[str
     return {field: reader(field) for field in table.places}
 
 
-def records(
+def read_columns(
     table: Table,
     readers: Mapping[str, Reader],
     required: Mapping[str, str],
     floor: Places,
     factors: Mapping[str, list[float]],
-) -> Iterator[tuple[int, Record]]:
-    """Yield each sound row's place and values. Empty cells are left out, and a location is under `location`.
+) -> Columns:
+    """Return the values by field, with a location under `location`. Rows with a fault leave the table.
 
     `required` has the fields that must not be empty, each with a remedy.
     """
-    fields = [(field, readers[field], dict[str, Any]()) for field in table.places]
-    place_fields, locations = (
-        floor.place_fields if set(floor.place_fields) & set(table.places) else (),
-        dict[Any, Record](),
-    )
-    for place, cells in enumerate(zip(*map(table.cells, table.places), strict=True)):
-        record, complaints = {}, []
-        for (field, read, known), cell in zip(fields, cells, strict=True):
-            if cell in known:
-                record[field] = known[cell]
-            elif cell not in NULLS or (cell and field in ("order_id", "sku")):
-                try:
-                    record[field] = known[cell] = read(cell)
-                except ValueError as error:
-                    complaints.append((field, f"is {quote(cell)}, {_why(cell, error)}{_way_out(field)}"))
-            elif field in required:
-                complaints.append((field, f"is empty.{required[field]}"))
-        for field, factor in factors.items():
-            if factor and field in record:
-                record[field] = float(f"{record[field] * factor[place]:.12g}")
-        parts = tuple([record.pop(field, None) for field in place_fields])
-        if not complaints and parts.count(None) < len(parts):
-            try:
-                record["location"] = locations.get(parts) or locations.setdefault(parts, floor.location_from(*parts))
-            except ValueError as error:
-                complaints.append(("slot", f"is {quote(table.cells('slot')[place])}, {error}"))
-        for field, complaint in complaints:
-            table.faults.add_at(table.spot(table.grid.rows[place], field), complaint, record.get("order_id"))
-        if not complaints:
-            yield place, record
+    columns, complaints = Columns(), defaultdict[int, dict[str, str]](dict)
+    for field in table.places:
+        cells = table.cells(field)
+        columns[field], unread = _each_once(partial(_read_cell, field, readers[field], required), cells)
+        for place, error in unread:
+            complaints[place][field] = str(error)
+    for field, factor in factors.items():
+        if factor:
+            pairs = list(zip(columns[field], factor, strict=True))
+            columns[field], _ = _each_once(lambda pair: pair[0] and float(f"{pair[0] * pair[1]:.12g}"), pairs)
+    if not columns.keys().isdisjoint(floor.place_fields):
+        nowhere = (None,) * len(floor.place_fields)
+        parts = list(zip(*(columns.pop(field, repeat(None)) for field in floor.place_fields), strict=False))
+        columns["location"], unread = _each_once(
+            lambda own: None if own == nowhere else floor.location_from(*own), parts
+        )
+        for place, error in unread:
+            complaints.setdefault(place, {"slot": f"is {quote(table.cells('slot')[place])}, {error}"})
+    for place in sorted(complaints):
+        order_id = columns["order_id"][place] if "order_id" in columns else None
+        for field, complaint in complaints[place].items():
+            table.faults.add_at(table.spot(table.grid.rows[place], field), complaint, order_id)
+    return without_rows(table, columns, set(complaints))
+
+
+def without_rows(table: Table, columns: Columns, places: set[int]) -> Columns:
+    if not places:
+        return columns
+    table.grid.drop(places)
+    return {field: [v for place, v in enumerate(values) if place not in places] for field, values in columns.items()}
+
+
+def record_at(columns: Columns, place: int) -> Record:
+    """Return a row as a JSON object."""
+    return {field: values[place] for field, values in columns.items() if values[place] is not None}
+
+
+def _each_once(read: Callable[[Any], Any], cells: Sequence[Any]) -> tuple[list[Any], Iterator[tuple[int, ValueError]]]:
+    """Read each different cell once. Return the values, and the places of the cells that cannot be read."""
+    values, errors = dict.fromkeys(cells), {}
+    for cell in values:
+        try:
+            values[cell] = read(cell)
+        except ValueError as error:
+            errors[cell] = error.with_traceback(None)
+            if len(errors) > MOST_FAULTS:  # The answer names no more.
+                break
+    unread = ((place, errors[cell]) for place, cell in enumerate(cells if errors else ()) if cell in errors)
+    return list(map(values.__getitem__, cells)), islice(unread, MOST_FAULTS + 1)
+
+
+def _read_cell(field: str, read: Reader, required: Mapping[str, str], cell: str) -> Any:
+    if cell not in NULLS or (cell and field in ("order_id", "sku")):
+        try:
+            return read(cell)
+        except ValueError as error:
+            complaint = f"is {quote(cell)}, {_why(cell, error)}{_way_out(field)}"
+        raise ValueError(complaint)
+    if field in required:
+        raise ValueError(f"is empty.{required[field]}")
+    return None
 
 
 def _marks_shown(table: Table, fields: Sequence[str]) -> set[str]:
@@ -109,7 +144,7 @@ def _way_out(field: str) -> str:
 
 
 def _text(cell: str) -> str:
-    if _ROUNDED_BY_EXCEL.fullmatch(cell) or _EXCEL_ERROR.fullmatch(cell):
+    if ("E+" in cell and _ROUNDED_BY_EXCEL.fullmatch(cell)) or ("#" in cell and _EXCEL_ERROR.fullmatch(cell)):
         raise ValueError("a long number that a spreadsheet has rounded. Export the column as text.")
     return str(cell)
 

@@ -1,0 +1,17 @@
+"""Keep Python's garbage collector out of work on a large window."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """A large window is millions of small objects with no cycles. Scanning them again and again triples the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
