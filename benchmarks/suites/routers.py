@@ -1,6 +1,7 @@
 """Our routers beside each other and beside PyVRP, on the same batches."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from time import perf_counter
 from typing import Any, TypeVar
 
@@ -16,7 +17,7 @@ from solver.core.arrays import Ragged, cut, join, ragged, row_count, to_lists
 from solver.core.budget import Budget
 from solver.floors.interface import DEPOT, Metric
 from solver.floors.tours import distance_matrix, stops_of
-from solver.floors.tsp import POLISH_KICKS, insertion_tour, polish_tours
+from solver.floors.tsp import KICKS_BY_ROUND, insertion_tour, polish_tours
 from solver.instance.instance import Instance
 
 Value = TypeVar("Value")
@@ -35,17 +36,18 @@ def run(config: Config) -> Iterator[Table]:
     rows = [
         (name, *found) for name, window in windows.items() for found in _compare(window, 10 if config.quick else 50)
     ]
-    rows += [_tall(blocks, 10 if config.quick else 100) for blocks in (5, 6)]
+    rows += [row for blocks in (5, 6) for row in _tall(blocks, 10 if config.quick else 100)]
     yield Table("routers", ("floor", "router", "routes a second", "above the shortest"), rows)
 
 
-def _tall(blocks: int, count: int) -> tuple[str, str, str, str]:
+def _tall(blocks: int, count: int) -> Iterator[tuple[str, str, str, str]]:
     """With no exact router, the best of a hundred times as many kicks stands for the shortest."""
     instance = prepare(generate(1_000, blocks=(10,) * blocks, fleet={"max_totes": 6}))
     stops = stops_of(instance.stops, cut(arrival_order(instance), 0, count))
-    shortest = _polished(instance, stops, 100 * POLISH_KICKS).mean()
-    lengths, seconds = _timed(lambda: _polished(instance, join([stops] * 10), POLISH_KICKS))
-    return f"{blocks} blocks", "our heuristic for tall floors", *_figures(lengths, seconds, shortest)
+    shortest = _polished(instance, stops, 100 * sum(KICKS_BY_ROUND)).mean()
+    for name, kicks in (("our heuristic, first round", KICKS_BY_ROUND[0]), ("both rounds", sum(KICKS_BY_ROUND))):
+        timed = _timed(partial(_polished, instance, join([stops] * 10), kicks))
+        yield f"{blocks} blocks", name, *_figures(*timed, shortest)
 
 
 def _polished(instance: Instance, stops: Ragged, kicks: int) -> np.ndarray:
@@ -73,7 +75,7 @@ def _compare(window: Window, count: int) -> Iterator[tuple[str, str, str]]:
     rivals: dict[str, Callable[[], np.ndarray]] = {
         "exact, in vector lanes": lambda: lengths_m(instance, many),
         "exact, scalar, with the tour": lambda: instance.floor.metres(instance.router.tours(many_stops, Budget())),
-        "our heuristic for tall floors": lambda: _polished(instance, join([stops] * 10), POLISH_KICKS),
+        "our heuristic for tall floors": lambda: _polished(instance, join([stops] * 10), sum(KICKS_BY_ROUND)),
     }
     for iterations in PYVRP_ITERATIONS:
         rivals[f"PyVRP, {iterations} iterations"] = lambda n=iterations: _pyvrp(instance.floor.metric, stops, n)  # type: ignore[misc]

@@ -14,7 +14,8 @@ from solver.floors.kicks import GAIN_M, kick_and_descend, reverse
 from solver.floors.tours import copy_items, distance_matrix
 
 STRETCH = 128
-POLISH_KICKS = 80
+# The first few kicks gain the most, so every tour gets those before any gets more.
+KICKS_BY_ROUND = (15, 85)
 
 
 @kernel

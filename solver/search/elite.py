@@ -1,8 +1,8 @@
-"""Good plans that differ from each other, and children of two of them (after Galinier and Hao, 1999)."""
+"""The best plans that differ from each other."""
 
 import numpy as np
 
-from solver.core.arrays import Floats, Ints, Ragged, ragged, sizes, to_labels
+from solver.core.arrays import Ragged, sizes, to_labels
 from solver.instance.batch_costs import CostedBatches
 from solver.search.parameters import MultiStartParameters
 
@@ -20,14 +20,3 @@ def _likeness(one: Ragged, other: Ragged) -> float:
     """Return the share of one plan's pairs of orders in a batch that the other has too."""
     shared, own = np.bincount(to_labels(one) * len(other.start) + to_labels(other)), sizes(one)
     return float((shared * (shared - 1)).sum() + 1) / float((own * (own - 1)).sum() + 1)
-
-
-def crossed(one: Ragged, other: Ragged, share: Floats, random: np.random.Generator) -> Ragged:
-    """Take from the parents in turn the batch of which most is left, until none is left. `share` is by order."""
-    labels, left, rows = (to_labels(one), to_labels(other)), np.ones(len(share), bool), list[Ints]()
-    while left.any():
-        parent = labels[len(rows) % 2]
-        loads = np.bincount(parent[left], share[left] + 1e-9)
-        rows.append(np.flatnonzero(left & (parent == (loads * random.uniform(0.85, 1, len(loads))).argmax())))
-        left[rows[-1]] = False
-    return ragged(rows)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from solver.core.arrays import Flags, Floats, Ints, Ragged, row_count
+from solver.core.arrays import Floats, Ints, Ragged, row_count
 from solver.core.budget import Budget
 from solver.core.jit import hot, unsigned
 from solver.instance.batch_costs import CostedBatches, joined
@@ -40,45 +40,29 @@ def _subtract_prices(batches: Ragged, prices: Floats, reduced: Floats) -> None:
         reduced[row] -= covered
 
 
-def within(batches: Ragged, orders: Flags) -> Flags:
-    return np.logical_and.reduceat(orders[batches.items], batches.start[:-1])
-
-
 class Relaxation:
     """The model holds only the batches that have once been worth it, and takes `entering` more at a time."""
 
     def __init__(self, instance: Instance, first: CostedBatches, entering: int) -> None:
-        """`first` must hold each order alone, so that the model stays feasible whatever is fixed."""
-        self._instance, self._entering, self._unit = instance, entering, max(1.0, float(first.costs.mean()))
-        self.free = np.ones(len(instance.orders), np.bool_)
+        """`first` must hold each order alone, so that the model is feasible."""
+        self._orders, self._entering, self._unit = len(instance.orders), entering, max(1.0, float(first.costs.mean()))
         self.columns = first.only(np.zeros(0, np.int64))
-        self._fixed: list[int] = []
         self._model = highspy.Highs()
         self._model.silent()
         self._model.setOptionValue("presolve", "off")
         self._model.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         self._model.setOptionValue("threads", 1)
-        lower, none = np.append(self.free, instance.fewest_batches()).astype(np.float64), np.zeros(0, np.int32)
+        lower, none = np.append(np.ones(self._orders), instance.fewest_batches()), np.zeros(0, np.int32)
         self._model.addRows(len(lower), lower, np.full(len(lower), np.inf), 0, none, none, np.zeros(0))
         self._enter(first)
 
     @property
-    def bound(self) -> float:
-        return self._model.getObjectiveValue() * self._unit
-
-    @property
-    def fixed(self) -> CostedBatches:
-        return self.columns.only(np.array(self._fixed, np.int64))
-
-    @property
     def shares(self) -> Floats:
-        """How much of each column the solution uses; 0 for the fixed ones."""
-        shares = np.array(self._model.getSolution().col_value)
-        shares[self._fixed] = 0
-        return shares
+        """How much of each column the solution uses."""
+        return np.array(self._model.getSolution().col_value)
 
     def solve(self, pool: CostedBatches, budget: Budget) -> Prices | None:
-        """Solve over all of the pool, whose batches must be of free orders. Return None if time runs out."""
+        """Solve over all of the pool. Return None if time runs out."""
         while not budget.expired:
             self._model.setOptionValue("time_limit", self._model.getRunTime() + budget.remaining_s)
             self._model.run()
@@ -93,20 +77,9 @@ class Relaxation:
             self._enter(pool.only(worthwhile[lowest(reduced[worthwhile], self._entering)]))
         return None
 
-    def fix(self, column: int) -> None:
-        """Put a batch into the plan, and rule out all that share an order with it."""
-        batches = self.columns.batches
-        self.free[batches.items[batches.start[column] : batches.start[column + 1]]] = False
-        self._fixed.append(column)
-        decided = np.flatnonzero(~within(batches, self.free)).astype(np.int32)
-        value = np.isin(decided, self._fixed).astype(np.float64)
-        self._model.changeColsBounds(len(decided), decided, value, value)
-        fewest = len(self._fixed) + self._instance.fewest_batches(np.flatnonzero(self.free))
-        self._model.changeRowBounds(len(self.free), fewest, np.inf)
-
     def _enter(self, new: CostedBatches) -> None:
         count, (start, orders) = row_count(new.batches), new.batches
-        rows, first = np.insert(orders, start[1:], len(self.free)), start[:-1] + np.arange(count)
+        rows, first = np.insert(orders, start[1:], self._orders), start[:-1] + np.arange(count)
         entries = len(rows), first.astype(np.int32), rows.astype(np.int32), np.ones(len(rows))
         self._model.addCols(count, new.costs / self._unit, np.zeros(count), np.full(count, np.inf), *entries)
         self.columns = joined([self.columns, new])

@@ -68,36 +68,31 @@ class HunchParameters:
 class MultiStartParameters:
     """The search for small windows."""
 
-    hot: float = 0.13  # hotter leaves a local optimum, and takes longer to cool
-    cold: float = 0.02  # colder ends nearer a local optimum, and spends time frozen
-    most_reheats: int = (
-        4  # on a roadmap, each stalled round starts hotter, up to this many times: escapes, against waste
-    )
-    pooling: float = 0.06  # batches join the pool below this: warmer gives more choice, and a slower relaxation
-    first_moves_per_pair: int = 250  # fewer gives an early stop a plan sooner, and the first dive a thinner pool
-    first_share: float = 0.25  # the same, as a share of the budget
-    moves_per_pair: int = 400  # of orders, in a round: slower coolings, against more of them
-    stall_rounds: int = 6  # with no limit given, it ends after these: patience, against the caller's time
-    feasible_share: float = (
-        0.2  # of its time, a chain keeps all limits: less crosses full batches, and finds fewer plans
-    )
-    first_overflow_price: float = 2  # in mean batch costs: far off, the first steps are spent on finding the price
-    squeeze_share: float = 0.3  # of runs start with a batch fewer, which annealing hardly finds: wasted if none can go
-    most_orders_for_diving: int = 6  # in a mean batch: with more, the relaxation says little about whole plans
-    widest_gap_for_diving: float = 0.018  # to the relaxation: the same
+    hot: float = 0.14  # hotter leaves a local optimum, and takes longer to cool
+    warm: tuple[float, float] = (0.025, 0.038)  # a child's first heat: hotter mends more of it, and forgets its parents
+    cold: float = 0.014  # colder ends nearer a local optimum, and spends time frozen
+    most_reheats: int = 4  # on a roadmap, a newcomer starts up to this many times as hot: escapes, against waste
+    moves_per_pair: int = 120  # of orders, for a plan made afresh: slower coolings, against more of them
+    child_moves_per_pair: int = 90  # the same for a child
+    usual_batch_orders: int = 5  # larger batches get more moves in proportion: each says less about the next
+    first_share: float = 0.25  # of the budget, for the first plans: less gives an early stop a plan sooner
     steps_per_paid_step: int = 3  # of `max_iterations`, since hunches drop most moves at little cost
-    ways: tuple[str, ...] = ("dive", "cross")  # that the threads take in turn, once there are enough plans
-    founders: int = 4  # plans that are annealed afresh before any are crossed: variety, against time
-    elite: int = 10  # plans that are kept for crossing: the same
-    most_alike: float = 0.75  # of two plans that share more of their pairs of orders, one is kept: the same
-    warm: float = 0.055  # where a crossed plan starts: hotter mends more of it, and forgets its parents
-    moves_per_pair_after_cross: int = 200  # better children, against more of them
-    dive_noise: float = 0.5  # raises a batch's share at random: more varies the dives, and strays from the relaxation
-    orders_after_dive: int = 45  # are left to annealing: more mends the dive's mistakes, and takes longer
-    moves_per_pair_after_dive: int = 250  # better dives, against more of them
+    stall_restarts: int = 60  # with no limit given, it ends after these: patience, against the caller's time
+    feasible_share: float = 0.28  # of a chain's time is within all limits: less crosses full batches, with fewer plans
+    first_overflow_price: float = 2  # in mean batch costs: far off, the first steps are spent on finding the price
+    squeeze_share: float = 0.3  # of fresh plans get a batch fewer, which annealing hardly finds: wasted if none can go
+    founders: int = 10  # plans that are made afresh before any child: variety, against time
+    founding_share: float = 0.35  # of the budget, after which no more are begun: the same
+    newcomer_share: float = 0.2  # of the later ones are, while the best does not improve: the same
+    elite: int = 6  # plans that are kept for crossing: the same
+    most_alike: float = 0.85  # of two plans that share more of their pairs of orders, one is kept: the same
+    rounding_share: float = 0.55  # of children come from the relaxation, which knows every run; the rest from two plans
+    rounding_power: float = 0.17  # higher prefers a batch with a large fraction to one that is still whole
+    rounding_noise: float = 0.5  # raises a fraction at random: more varies the children, and strays from the relaxation
+    restarts_per_relaxation: tuple[int, int] = (3, 12)  # at first, and in the end: fresher fractions, against children
+    pooling: float = 0.06  # batches join the pool below this: warmer gives more choice, and a slower relaxation
     most_columns: int = 20_000  # in the pool: more choice, against slower pricing
-    first_columns: int = 300  # in a new relaxation: fewer rounds of pricing, against a larger model
-    entering_columns: int = 200  # at a time: the same
+    entering_columns: int = 200  # at a time: fewer rounds of pricing, against a larger model
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -227,7 +222,7 @@ class SearchParameters:
     most_orders_small: int = 350  # up to here, partners are drawn blindly and batches may overflow: best, but slow
     scan_reach: int = 8  # vectors of orders scanned for a large window's swap: better partners, against more swaps
     cache_entries: int = 1 << 17  # of routes, a power of two: more hits, until it outgrows the CPU's own cache
-    pool_batches: int = 1 << 16  # that one chain collects: more choice for a dive, against memory
+    pool_batches: int = 1 << 16  # that one chain collects: more choice for the relaxation, against memory
     pool_orders: int = 1 << 19  # in those batches together: the same
     most_threads: int = 16  # more would each get too small a part of the plan
     shortest_cooling_s: float = 0.85  # shorter gives an early stop a plan sooner, and a worse one

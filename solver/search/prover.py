@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import Self
 
@@ -12,6 +12,7 @@ from solver.search.proof import Listing, Verdict, list_and_bound, settle
 from solver.search.threads import SearchThreads
 
 FEWEST_NODES = 10
+LONGEST_WAIT_S = 0.05
 
 
 class Prover:
@@ -43,6 +44,11 @@ class Prover:
     @property
     def proven_batches(self) -> Ragged | None:
         return self._verdict.best.batches if self._verdict and self._verdict.is_proven else None
+
+    def wait(self) -> None:
+        """Sleep until the running step ends, but only for a moment."""
+        if self._running:
+            wait([self._running], LONGEST_WAIT_S)
 
     def collect(self) -> None:
         """Hand what has been found to the search."""

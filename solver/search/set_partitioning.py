@@ -1,81 +1,53 @@
-"""Set partitioning by diving: fix the batches that the relaxation likes best, one after another.
+"""The best plan of fractions that the known batches allow.
 
-A dive stops while a few dozen orders are left. The pool has too few batches for just those, and annealing
-plans so few orders well. HiGHS's own branch and bound rarely improved a 100-order plan within seconds.
+It joins the good batches of every run so far. Rounding it and annealing the result gains more than a dive or HiGHS's
+own branch and bound does in the same time: the pool has too few batches for the last orders of a whole plan.
 """
 
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import Ints
+from solver.core.arrays import Floats, Ragged
 from solver.core.budget import Budget
 from solver.instance.batch_costs import CostedBatches, cheapest_rows, joined
 from solver.instance.instance import Instance
-from solver.search.lp_relaxation import Prices, Relaxation, lowest, within
+from solver.search.lp_relaxation import Prices, Relaxation, lowest
 from solver.search.parameters import MultiStartParameters
+from solver.search.proof import Listing
+
+LEAST_SHARE = 1e-4
 
 
-class Dive(NamedTuple):
-    fixed: CostedBatches
-    rest: Ints  # the orders that are left
-    rest_batches: float  # how many batches the relaxation gives them
+class Fractions(NamedTuple):
+    batches: Ragged
+    shares: Floats  # by batch
 
 
 class Partitioner:
-    """A pool of known batches, with the prices and the bound of its last relaxation."""
+    """A pool of known batches, and the relaxation over it. One thread uses it at a time."""
 
     def __init__(self, instance: Instance, singles: CostedBatches, parameters: MultiStartParameters) -> None:
-        self._instance, self._singles, self._parameters = instance, singles._replace(tours=None), parameters
-        self.pool = self._singles
+        self._instance, self._pool, self._parameters = instance, singles._replace(tours=None), parameters
+        self._relaxation = Relaxation(instance, self._pool, parameters.entering_columns)
         self._prices: Prices | None = None
-        self.bound: float | None = None
-        self.has_solved = self.knows_all = False
+        self._has_listing = False
 
-    def learn_all(self, every: CostedBatches, prices: Prices) -> None:
-        """Take the best of all batches that there are, by the prices of the relaxation over them."""
-        self._prices, self.knows_all = prices, True
-        self.add(every.only(lowest(prices.reduced(every), self._parameters.most_columns)))
+    def solve(self, found: list[CostedBatches], listing: Listing | None, budget: Budget) -> Fractions | None:
+        """Take in those batches, and the best of the list of all. Return None if the budget ends first."""
+        if listing and not self._has_listing:
+            self._prices, self._has_listing = listing.prices, True
+            found = [listing.columns.only(lowest(listing.reduced, self._parameters.most_columns)), *found]
+        self._add(found)
+        if (prices := self._relaxation.solve(self._pool, budget)) is None:
+            return None
+        self._prices, shares = prices, self._relaxation.shares
+        used = np.flatnonzero(shares > LEAST_SHARE)
+        return Fractions(self._relaxation.columns.only(used).batches, shares[used])
 
-    def add(self, *found: CostedBatches) -> None:
-        pool = joined([self.pool, *found])
+    def _add(self, found: list[CostedBatches]) -> None:
+        pool = joined([self._pool, *found])
         rows = cheapest_rows(self._instance, pool)
         if self._prices is not None:
             rows = np.sort(rows[lowest(self._prices.reduced(pool)[rows], self._parameters.most_columns)])
-        self.pool = pool.only(rows)
-
-    def learn_from(self, twin: "Partitioner", found: list[CostedBatches]) -> None:
-        """Take over what a copy has learnt in another thread."""
-        if twin.has_solved:
-            self._prices, self.bound, found = twin._prices, twin.bound, [twin.pool, *found]
-        self.add(*found)
-
-    def twin(self) -> "Partitioner":
-        twin = copy(self)
-        twin.has_solved = False
-        return twin
-
-    def dive(self, orders_left: int, random: np.random.Generator, budget: Budget) -> Dive | None:
-        relaxation, pool = self._new_relaxation(), self.pool
-        prices = self._solve_root(relaxation, budget)
-        while prices is not None and relaxation.free.sum() > orders_left:
-            shares = relaxation.shares
-            relaxation.fix(int((shares * (1 + self._parameters.dive_noise * random.random(len(shares)))).argmax()))
-            pool = pool.only(np.flatnonzero(within(pool.batches, relaxation.free)))
-            prices = relaxation.solve(pool, budget)
-        if prices is None:
-            return None
-        return Dive(relaxation.fixed, np.flatnonzero(relaxation.free), float(relaxation.shares.sum()))
-
-    def _new_relaxation(self) -> Relaxation:
-        first = [self._singles]
-        if self._prices is not None:
-            first.append(self.pool.only(lowest(self._prices.reduced(self.pool), self._parameters.first_columns)))
-        return Relaxation(self._instance, joined(first), self._parameters.entering_columns)
-
-    def _solve_root(self, relaxation: Relaxation, budget: Budget) -> Prices | None:
-        prices = relaxation.solve(self.pool, budget)
-        if prices is not None:
-            self._prices, self.bound, self.has_solved = prices, relaxation.bound, True
-        return prices
+        self._pool = pool.only(rows)

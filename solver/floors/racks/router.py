@@ -19,7 +19,7 @@ from solver.floors.racks.pick_bitsets import MOST_DENSE_WORDS, WORD_BITS, build_
 from solver.floors.racks.route_signatures import nearness_order, order_signatures
 from solver.floors.racks.usual_tours import like_these, narrowed
 from solver.floors.tours import stops_of
-from solver.floors.tsp import POLISH_KICKS, polish_tours
+from solver.floors.tsp import KICKS_BY_ROUND, polish_tours
 from solver.model.layout import Layout
 
 # The tables grow about sixfold with each block. At five, the heuristic is many times faster.
@@ -68,8 +68,9 @@ class RackRouter:
         return join(quick_tours(self._grid, part) for part in parts)
 
     def polish(self, tours: Ragged, budget: Budget, seed: int) -> bool:
-        for first, end in budget.slices(0 if self.is_exact else row_count(tours)):
-            polish_tours(self._grid, cut(tours, first, end), POLISH_KICKS, seed)
+        for number, kicks in enumerate(() if self.is_exact else KICKS_BY_ROUND):
+            for first, end in budget.slices(row_count(tours)):
+                polish_tours(self._grid, cut(tours, first, end), kicks, seed ^ number)
         return False
 
     def learn_from(self, batches: Ragged, budget: Budget) -> None:
