@@ -37,7 +37,8 @@ class Population:
 
     @property
     def is_founded(self) -> bool:
-        return self._ended >= self._parameters.founders
+        is_late = self._threads.effort.spent >= self._parameters.founding_share
+        return self._ended >= (2 if is_late else self._parameters.founders)
 
     def next_job(self, listing: Listing | None) -> Job:
         parameters = self._parameters

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from solver.stock.supply import Draws, Supply
 HOT, COLD = 0.09, 0.012
 LINES_TO_A_UNIT = 6
 CHAINS = 2
+STAGES = 40  # of a cooling, each at one temperature
 ORDER_MOVE_SHARE = 0.93  # most of them end at once, at a limit
 STEPS_PER_PAIR = 400  # of lines, in one cooling: slower coolings, against more of them
 
@@ -53,11 +55,14 @@ class BinSearch:
         choice, best = _copy(self._start)._replace(stream=stream), self._start
         unit = self._plan.summary.distance_m / max(len(self._parts), len(self._lines) / LINES_TO_A_UNIT / 2)
         cooling = max(1, min(steps, STEPS_PER_PAIR * len(self._lines) ** 2 if share else 300 * len(self._lines)))
+        stage = -(-cooling // STAGES)
         for first, end in budget.slices(steps):
-            spent = max(first % cooling / cooling, budget.spent if first < cooling else 0)
-            anneal(self._supply.floor.metric, choice, end - first, unit * HOT * (COLD / HOT) ** spent, share)
-            if _total(choice) < _total(best) - 1e-9 and (spent > 0.9 or not share):
-                best = _copy(choice)
+            # Slices follow the clock. Stages do not, so a count of steps always gives the same result.
+            for start, until in pairwise([first, *range(first - first % stage + stage, end, stage), end]):
+                spent = max(start // stage % STAGES / (STAGES - 1), budget.spent if start < cooling else 0)
+                anneal(self._supply.floor.metric, choice, until - start, unit * HOT * (COLD / HOT) ** spent, share)
+                if until % stage == 0 and _total(choice) < _total(best) - 1e-9 and (spent > 0.9 or not share):
+                    best = _copy(choice)
         return min(best, choice, key=_total)
 
     def _list_the_stock(self) -> None:

@@ -89,3 +89,9 @@ def test_a_fault_in_one_thread_ends_the_others(monkeypatch):
     with pytest.raises(MemoryError):
         solver.solve(problem, solver.Options(time_limit_s=60), cores=lambda: 2)
     assert len(calls) < 20
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_search_too_short_for_all_its_founders_still_tries_for_a_proof(seed):
+    problem = problem_of(random_window(40, seed, capacity=45))
+    assert solver.solve(problem, solver.Options(max_iterations=1000)).summary.optimal

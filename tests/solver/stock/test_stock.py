@@ -9,7 +9,7 @@ import solver
 from app.errors import InvalidInputError
 from testkit.checker import check_plan
 from testkit.offline import at, planned
-from tests.support.windows import line, random_window, window_of, with_shift, with_stock
+from tests.support.windows import line, problem_of, random_window, window_of, with_shift, with_stock
 
 ONE_WAY = {"aisle_directions": ["up", "down"] * 5}
 
@@ -151,3 +151,12 @@ def test_a_finished_pick_is_taken_from_its_own_lot():
     window["orders"][0]["release_at"] = at(300)
     stored = valid(window).replan({"at_s": 100, "drop_finished": True})
     assert [entry["quantity"] for entry in stored.window["stock"]] == [2, 0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_count_of_iterations_gives_one_plan_however_the_clock_cuts_the_work(seed, monkeypatch):
+    problem, plans = problem_of(with_stock(random_window(30, seed), random.Random(seed))), []
+    for slice_s, cores in ((1e-4, 1), (0.005, 2), (1, 5)):
+        monkeypatch.setattr("solver.core.budget.SLICE_S", slice_s)
+        plans.append(solver.solve(problem, solver.Options(max_iterations=300), cores=cores).batches)
+    assert plans[0] == plans[1] == plans[2]
