@@ -103,7 +103,7 @@ class Labels:
             if aisle not in (None, its_aisle):
                 raise ValueError("whose rack stands in another aisle than the one given.")
             aisle, side = its_aisle, _agreed("left" if rack % 2 else "right", side, "layout.rack_names")
-        if slot is not None:
+        if slot is not None and self.are_its_own:
             if self.layout.slot_labels != "positions":
                 is_left = (slot % 2 == 1) == (self.layout.slot_labels == "odd_left")
                 side = _agreed("left" if is_left else "right", side, "layout.slot_labels")

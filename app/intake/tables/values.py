@@ -112,7 +112,8 @@ def _each_once(read: Callable[[Any], Any], cells: Sequence[Any]) -> tuple[list[A
             if len(errors) > MOST_FAULTS:  # The answer names no more.
                 break
     unread = ((place, errors[cell]) for place, cell in enumerate(cells if errors else ()) if cell in errors)
-    return list(map(values.__getitem__, cells)), islice(unread, MOST_FAULTS + 1)
+    each = values.values() if len(values) == len(cells) else map(values.__getitem__, cells)
+    return list(each), islice(unread, MOST_FAULTS + 1)
 
 
 def _read_cell(field: str, read: Reader, required: Mapping[str, str], cell: str) -> Any:
