@@ -23,7 +23,7 @@ from testkit.site import Site
 
 SEED = 1
 PATIENCE_S = 300
-WINDOWS = 200
+WINDOWS = 700
 JOB_S = 0.2
 SUCCEEDED = 'pickwave_jobs_ended_total{status="succeeded"}'
 HEADER = (
