@@ -137,6 +137,10 @@ class Instance:
         np.add.at(loads, self.groups[orders], self.loads[orders])
         return int((-(-loads // self.capacity)).max(axis=1).sum())
 
+    def order_shares(self) -> Floats:
+        """Return each order's share of an AGV, on the limit that it takes most of."""
+        return (self.loads / self.capacity).max(axis=1)
+
     def by_group(self, orders: Ints) -> Ints:
         return orders[np.argsort(self.groups[orders], kind="stable")]
 

@@ -38,7 +38,7 @@ class CutModel:
         """A better plan is at least `step` cheaper. The known plan's batches stay in, so that the model is feasible."""
         self.best, self._known, self._step, self._scale = known, len(known.costs), step, instance.router.scale
         self._columns, self._orders = joined([known, rivals]), len(instance.orders)
-        self._fewest, self._sizes = instance.fewest_batches(), 1e-3 + (instance.loads / instance.capacity).max(axis=1)
+        self._fewest, self._sizes = instance.fewest_batches(), 1e-3 + instance.order_shares()
         orders, count, (start, items) = self._orders, len(self._columns.costs), self._columns.batches
         self._model = model = highspy.Highs()
         model.silent()

@@ -14,7 +14,7 @@ from solver.search.annealing.constants import MOVES_PER_STEP
 from solver.search.crossing import crossed, rounded
 from solver.search.elite import with_plan
 from solver.search.proof import Listing
-from solver.search.restart import Finds, Restart, order_shares
+from solver.search.restart import Finds, Restart
 from solver.search.set_partitioning import Fractions, Partitioner
 from solver.search.threads import SearchThreads
 
@@ -27,7 +27,8 @@ class Population:
 
     def __init__(self, threads: SearchThreads, singles: CostedBatches) -> None:
         self._threads, self._parameters = threads, threads.context.parameters.multi_start
-        self._random, self._shares = np.random.default_rng(threads.context.options.seed), order_shares(threads.instance)
+        self._random = np.random.default_rng(threads.context.options.seed)
+        self._shares = threads.instance.order_shares()
         self._partitioner = Partitioner(threads.instance, singles, self._parameters)
         self._fractions: Fractions | None = None
         self._elite, self._unpooled = list[CostedBatches](), list[CostedBatches]()
@@ -59,7 +60,8 @@ class Population:
             self._ended, self.stalled = self._ended + 1, self.stalled + 1
             self._unpooled += result.batches if self._parameters.rounding_share else []
             if result.plan:
-                self.stalled *= not self._threads.offer(result.plan)
+                if self._threads.offer(result.plan):
+                    self.stalled = 0
                 self._elite = with_plan(self._elite, result.plan, self._parameters)
         else:
             # The pool changes less and less.

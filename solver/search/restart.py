@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from solver.core.arrays import Floats, Keys, Ragged, ragged, row_count, to_lists
+from solver.core.arrays import Keys, Ragged, ragged, row_count, to_lists
 from solver.core.budget import Budget
 from solver.instance.batch_costs import CostedBatches, costed
 from solver.instance.instance import Instance
@@ -45,14 +45,9 @@ class Restart:
         return Finds(plan, [visited(chain), *([plan] if plan else [])])
 
 
-def order_shares(instance: Instance) -> Floats:
-    """Return each order's share of an AGV, on the limit that it takes most of."""
-    return (instance.loads / instance.capacity).max(axis=1)
-
-
 def _squeezed(instance: Instance, batches: Ragged, count: int) -> Ragged:
     """Keep the fullest batches, and overfill them with the others' orders, the largest first."""
-    shares, groups = order_shares(instance).tolist(), instance.groups.tolist()
+    shares, groups = instance.order_shares().tolist(), instance.groups.tolist()
 
     def load_of(row: list[int]) -> float:
         return sum(shares[order] for order in row)

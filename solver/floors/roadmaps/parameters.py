@@ -11,7 +11,7 @@ USES_WITH_KICKS = 120  # after these, the tour is taken to be the shortest: the 
 KICKS_MAY_GAIN = 0.02  # of its length, until then: more lets more near misses try, and costs more
 
 # Outside the search.
-KICKS_TO_A_GOAL = 100  # to find a tour that is known to exist: surer, against the time for a dive
+KICKS_TO_A_GOAL = 100  # to find a tour that is known to exist: surer, against time
 POLISH_ROUNDS, POLISH_KICKS = 20, 30  # the rounds share a short budget evenly among the tours; more kicks are surer
 MOST_STOPS_INSERTED = 1_000  # a longer tour starts as the pick sequence: a worse start, in a call that stays short
 MOST_PROOF_STEPS = 3e9  # of Held and Karp's, about a second's worth: more proofs, against the search's time
