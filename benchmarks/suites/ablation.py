@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 from statistics import fmean
 
 from benchmarks.generated import generate
@@ -28,6 +29,7 @@ SMALL = {
 }
 LARGE = {
     "partners drawn blindly": replace(WHOLE, scan_reach=0),
+    "no screening of swaps": replace(WHOLE, decomposition=DecompositionParameters(spare_bits=inf)),
     "a sweep over all shapes of tour": replace(WHOLE, stages=StageParameters(learning_share=0)),
     "no moves that lengthen the plan": replace(WHOLE, decomposition=DecompositionParameters(hot=1e-9, cold=1e-9)),
 }

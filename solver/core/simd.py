@@ -20,6 +20,7 @@ EXPONENT_BIAS = 127
 _CACHE_LINE_BYTES = 64
 _INT32 = ir.IntType(32)
 _VECTOR = ir.VectorType(_INT32, LANES)
+_BYTES = ir.VectorType(ir.IntType(8), 4 * LANES)
 _ZEROS = ir.Constant(_VECTOR, None)
 
 
@@ -111,12 +112,29 @@ def _exponent(builder: Any, a: Any) -> Any:
     return builder.lshr(builder.shl(bits, _VECTOR([1] * LANES)), _VECTOR([24] * LANES))
 
 
+def _count_bits_by_byte(builder: Any, a: Any) -> Any:
+    """AVX2 counts bits by the byte. Adding up a lane's bytes costs as much again, so a caller does that just once."""
+    count = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_BYTES, [_BYTES]), f"llvm.ctpop.v{4 * LANES}i8"
+    )
+    return builder.bitcast(builder.call(count, [builder.bitcast(a, _BYTES)]), _VECTOR)
+
+
+def _sum_bytes(builder: Any, a: Any) -> Any:
+    for bits, mask in ((8, 0x00FF00FF), (16, 0xFFFF)):
+        low, high = a, builder.lshr(a, _VECTOR([bits] * LANES))
+        a = builder.add(builder.and_(low, _VECTOR([mask] * LANES)), builder.and_(high, _VECTOR([mask] * LANES)))
+    return a
+
+
 minimum = _binary(lambda builder, a, b: _call(builder, "smin", a, b))
 maximum = _binary(lambda builder, a, b: _call(builder, "smax", a, b))
 # Comparisons give all ones where they hold and zero elsewhere, ready for `&`.
 differs = _binary(lambda builder, a, b: builder.sext(builder.icmp_signed("!=", a, b), _VECTOR))
 exceeds = _binary(lambda builder, a, b: builder.sext(builder.icmp_signed(">", a, b), _VECTOR))
-count_bits = _unary(lambda builder, a: _call(builder, "ctpop", a))
+# Up to 31 counts can be added before a byte overflows.
+count_bits_by_byte = _unary(_count_bits_by_byte)
+sum_bytes = _unary(_sum_bytes)
 # For lanes with one bit set: its place, plus EXPONENT_BIAS. It is 0 for a lane with none.
 exponent = _unary(_exponent)
 any_set = _unary(_any_set, types.boolean)

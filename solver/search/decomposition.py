@@ -8,7 +8,7 @@ import numpy as np
 from solver.core.arrays import Ints, Keys, row_count, sizes
 from solver.core.budget import Budget
 from solver.instance.batch_costs import CostedBatches, joined
-from solver.search.annealing.annealer import Annealer, cool, present
+from solver.search.annealing.annealer import Annealer, cool, present, screen_swaps
 from solver.search.annealing.constants import MOVES_PER_STEP
 from solver.search.prover import Prover
 from solver.search.threads import SearchThreads
@@ -58,5 +58,8 @@ def _anneal_group(
     if whole.expired:
         return group
     chain = annealer.new_chain(group, stream, scanning=True)
+    chain.status["best_total"] = 0  # Only the last plan is used, so none is copied on the way.
+    if group.tours is None:  # Where tours are kept, guesses from them screen better than signatures do.
+        screen_swaps(chain, annealer.parameters.decomposition.spare_bits)
     cool(chain, temperature, temperature, steps, Budget(min(whole.deadline, perf_counter() + seconds), whole.stop))
     return present(annealer.instance, chain)

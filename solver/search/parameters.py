@@ -120,6 +120,7 @@ class DecompositionParameters:
 
     hot: float = 0.12  # hotter forgets a poor start, and needs more time than a large window has
     cold: float = 0.02  # colder ends nearer a local optimum, and spends time frozen
+    spare_bits: float = 10  # of signature, that a swap may add beyond its allowance: fewer route less, and miss more
     group_orders: int = 4_000  # more partners for an order, until the signatures outgrow the CPU's second-level cache
     round_moves_per_order: int = 20  # less time spent on dealing groups, against less mixing between them
     fewest_rounds: int = 25  # a smoother cooling, against more dealing
@@ -220,7 +221,7 @@ class TrafficParameters:
 @dataclass(frozen=True, kw_only=True)
 class SearchParameters:
     most_orders_small: int = 350  # up to here, partners are drawn blindly and batches may overflow: best, but slow
-    scan_reach: int = 8  # vectors of orders scanned for a large window's swap: better partners, against more swaps
+    scan_reach: int = 12  # vectors of orders scanned for a large window's swap: better partners, against more swaps
     cache_entries: int = 1 << 17  # of routes, a power of two: more hits, until it outgrows the CPU's own cache
     pool_batches: int = 1 << 16  # that one chain collects: more choice for the relaxation, against memory
     pool_orders: int = 1 << 19  # in those batches together: the same

@@ -13,7 +13,7 @@ from solver.search.annealing.chain import FORBIDDEN, PARKED_MOVE, STATUS, Batche
 from solver.search.annealing.hunches import Hunches
 from solver.search.annealing.metropolis import MOST_PARKED, anneal
 from solver.search.annealing.shared_charges import new_shared_charges
-from solver.search.annealing.swap_candidates import ORDER_BITS, SCALARS, SIZE, SIZE_UNITS
+from solver.search.annealing.swap_candidates import ORDER_BITS, SCALARS, SIZE, SIZE_UNITS, batch_bits
 from solver.search.annealing.timeline import new_timeline
 from solver.search.annealing.totals import start_chain
 from solver.search.parameters import HunchParameters, SearchParameters
@@ -26,7 +26,7 @@ class Annealer:
 
     def __init__(self, instance: Instance, rank: Ints, parameters: SearchParameters) -> None:
         """Orders whose `rank` is close are likely partners."""
-        self.instance, self._rank, self._parameters = instance, rank, parameters
+        self.instance, self._rank, self.parameters = instance, rank, parameters
         self._cache = instance.router.new_cache(parameters.cache_entries)
 
     def new_chain(
@@ -37,12 +37,13 @@ class Annealer:
         A chain that is `scanning` chooses its partners by their signatures. One that is `pooling` notes its batches,
         and drops moves by its hunches.
         """
-        instance, parameters = self.instance, self._parameters
+        instance, parameters = self.instance, self.parameters
         by_nearness = np.argsort(self._rank[start.batches.items])
         numbers, batch_of = start.batches.items[by_nearness], row_of_items(start.batches)[by_nearness]
         count, slots = len(numbers), row_count(start.batches) + spare
         status = np.zeros(1, STATUS)
         status["overflow_price"], status["feasible_share"], status["focus_count"] = FORBIDDEN, 1, count
+        status["spare_bits"] = np.inf
         status["may_close"] = row_count(start.batches) - instance.fewest_batches(numbers)
         first, following = np.full(slots, NONE), np.full(count, NONE)
         # A last key and load of zero let NONE stand for "no order" with no test.
@@ -118,6 +119,14 @@ def _new_pool(batches: int, orders: int) -> Pool:
         start=np.zeros(batches + 1, np.int64),
         orders=np.empty(orders, np.int64),
     )
+
+
+def screen_swaps(chain: Chain, spare_bits: float) -> None:
+    """Let a scanning chain drop the swaps that its signatures make hopeless, and route the others without bounds."""
+    if chain.signatures.reach:
+        lengths = chain.batches.cost[chain.orders.batch] - chain.trip_charge
+        chain.status["bits_per_unit"] = batch_bits(chain.signatures, len(lengths)).sum() / max(1, lengths.sum())
+        chain.status["spare_bits"] = spare_bits
 
 
 def cool(chain: Chain, hot: float, cold: float, steps: int, budget: Budget) -> None:

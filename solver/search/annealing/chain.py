@@ -22,6 +22,8 @@ STATUS = np.dtype(
         ("overflow_price", np.float64),  # for a whole AGV's worth of excess
         ("feasible_share", np.float64),  # of its time that the chain should keep every limit; 1 fixes the price
         ("pool_below", np.float64),  # the temperature from which batches are worth keeping
+        ("spare_bits", np.float64),  # a swap may add these to the signatures, beyond its allowance; inf: no screening
+        ("bits_per_unit", np.float64),  # of that allowance
         ("focus_first", np.int64),  # moves are drawn among this range of the orders
         ("focus_count", np.int64),
         ("total", np.int64),

@@ -79,15 +79,17 @@ def _draw_move(chain: Chain) -> Draw:
     first, count = chain.status[0]["focus_first"], chain.status[0]["focus_count"]
     bits = signed(random_bits(chain.stream) >> np.uint64(2))
     order, partner = first + ((bits & 0xFFFFFF) * count >> 24), first + ((bits >> 24 & 0xFFFFFF) * count >> 24)
+    allowance = chain.status[0]["temperature"] * ALLOWANCES[bits >> 52]
     if bits >> 48 & 15 < SHIFTS_IN_SIXTEEN_MOVES:
         stays_in_focus = count < len(chain.orders.batch) and below(chain.stream, 2) == 1
         target = chain.orders.batch[partner] if stays_in_focus else below(chain.stream, len(chain.batches.first))
         partner = NONE
     else:
         if chain.signatures.reach and (count == len(chain.orders.batch) or below(chain.stream, 4) == 0):
-            partner = promising_partner(chain.signatures, chain.stream, order, chain.orders.batch[order])
+            most_bits = chain.status[0]["spare_bits"] + allowance * chain.status[0]["bits_per_unit"]
+            partner = promising_partner(chain.signatures, chain.stream, order, chain.orders.batch[order], most_bits)
         target = chain.orders.batch[order if partner == NONE else partner]
-    return Draw(order, signed(partner), target, chain.status[0]["temperature"] * ALLOWANCES[bits >> 52], signed(0))
+    return Draw(order, signed(partner), target, allowance, signed(0))
 
 
 @inline

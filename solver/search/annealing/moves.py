@@ -5,6 +5,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.core.arrays import NONE, Ints, Keys
 from solver.core.jit import hot_part, inline, signed
 from solver.floors.interface import Change
@@ -43,20 +45,24 @@ def evaluate_move(chain: Chain, move: Move, allowance: float) -> Outcome:
     if ceiling < 0 or is_barred or (chain.grouped and _mixes_groups(chain.batches.first, chain.orders.group, move)):
         return Outcome(REFUSED, NONE, NONE)
     # A route never gets shorter with more stops, so each batch costs at least what stays in it.
-    source_cost = _cost_without(chain, move.order)
-    target_cost = chain.batches.cost[move.target] if move.partner == NONE else _cost_without(chain, move.partner)
+    # That seldom refuses a swap that has passed the screening, so there it is not worth two more routes.
+    is_screened = move.partner != NONE and chain.status[0]["spare_bits"] < np.inf
+    source_cost = target_cost = signed(0)
+    if not is_screened:
+        source_cost = _cost_without(chain, move.order)
+        target_cost = chain.batches.cost[move.target] if move.partner == NONE else _cost_without(chain, move.partner)
     costs, least_target_cost = chain.batches.cost, target_cost
     gains, loses = (
         _change(chain.batches.key, chain.orders.key, move.target, move.partner, move.order),
         _change(chain.batches.key, chain.orders.key, move.source, move.order, move.partner),
     )
-    if _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
+    if not is_screened and _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
         target_cost = _guess_after(chain, gains, target_cost, ceiling - source_cost)
         if move.partner != NONE and _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
             source_cost = _guess_after(chain, loses, source_cost, ceiling - target_cost)
     if _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
         target_cost = _cost_after(chain, gains)
-        if move.partner != NONE and _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
+        if is_screened or (move.partner != NONE and _verdict(source_cost, target_cost, ceiling) == ACCEPTED):
             source_cost = _cost_after(chain, loses)
             if source_cost != NONE:
                 note_cost(chain.hunches, move.partner, move.order, move.source, source_cost - costs[move.source])

@@ -6,7 +6,7 @@ In a large window nearly every blind swap is hopeless, and routing it is the sea
 from solver.core.arrays import NONE, Ints, Keys, Vectors
 from solver.core.jit import hot_part, inline, unsigned
 from solver.core.rng import below, uniform
-from solver.core.simd import LANES, count_bits, exceeds, least, load, minimum, splat
+from solver.core.simd import LANES, count_bits_by_byte, exceeds, least, load, minimum, splat, sum_bytes
 from solver.floors.interface import SIGNATURE_WORDS
 from solver.search.annealing.chain import Signatures
 
@@ -27,7 +27,7 @@ def cell(order: int, rows: int, row: int) -> int:
 
 @inline
 def _popcount(word: int) -> int:
-    return least(count_bits(splat(word)))
+    return least(sum_bytes(count_bits_by_byte(splat(word))))
 
 
 @inline
@@ -66,8 +66,8 @@ def refresh_signatures(signatures: Signatures, first: int, following: Ints, batc
 
 
 @inline
-def promising_partner(signatures: Signatures, stream: Keys, order: int, batch: int) -> int:
-    """Return the order, of a run of neighbours, whose swap adds the fewest bits; NONE if none fits."""
+def promising_partner(signatures: Signatures, stream: Keys, order: int, batch: int, most_bits: float) -> int:
+    """Return the order, of a run of neighbours, whose swap adds the fewest bits; NONE if none fits, or adds so few."""
     own, rest, scalars, reach = signatures
     groups = len(scalars) // (SCALARS * LANES)
     # Every order of magnitude of the distance is as likely as any other.
@@ -80,13 +80,19 @@ def promising_partner(signatures: Signatures, stream: Keys, order: int, batch: i
         bits = splat(0)
         for word in range(SIGNATURE_WORDS):
             theirs, place = group * SIGNATURE_WORDS + word, mine + unsigned(word * LANES)
-            bits = bits + count_bits(splat(rest[place]) | load(own, theirs))
-            bits = bits + count_bits(splat(own[place]) | load(rest, theirs))
+            bits = bits + count_bits_by_byte(splat(rest[place]) | load(own, theirs))
+            bits = bits + count_bits_by_byte(splat(own[place]) | load(rest, theirs))
         row = group * SCALARS
         too_big = exceeds(size, load(scalars, row + ROOM)) | exceeds(load(scalars, row + SIZE), room)
         apart = exceeds(home, load(scalars, row + BATCH)) | exceeds(load(scalars, row + BATCH), home)
         rejected = (too_big | (splat(-1) - apart)) & splat(REJECTED)
-        best = minimum(best, (bits * splat(1 << ORDER_BITS) + load(scalars, row + BASE)) | rejected)
+        best = minimum(best, (sum_bytes(bits) * splat(1 << ORDER_BITS) + load(scalars, row + BASE)) | rejected)
         group = group + 1 if group + 1 < groups else 0
     score = least(best)
-    return score & ((1 << ORDER_BITS) - 1) if score < REJECTED else NONE
+    added = (score >> ORDER_BITS) + (scalars[cell(order, SCALARS, BASE)] >> ORDER_BITS)
+    return score & ((1 << ORDER_BITS) - 1) if score < REJECTED and added <= most_bits else NONE
+
+
+def batch_bits(signatures: Signatures, orders: int) -> Vectors:
+    """Return, by order, how many bits its batch sets."""
+    return -(signatures.scalars.reshape(-1, SCALARS, LANES)[:, BASE].ravel()[:orders] >> ORDER_BITS)

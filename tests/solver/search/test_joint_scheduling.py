@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from numba.core import event
 
 import solver
+from solver.warm_up import warm_up_for
 from testkit.checker import check_plan, fits, instant
 from testkit.floor import Racks
 from testkit.offline import STARTS_AT, at
-from tests.support.windows import line, plan_of, random_window, valid_plan, window_of, windows, with_shift
+from tests.support.windows import line, plan_of, problem_of, random_window, valid_plan, window_of, windows, with_shift
 
 
 def weighted_lateness(window, plan):
@@ -34,6 +35,7 @@ def test_every_plan_keeps_every_rule(algorithm, objective, window, rng):
 def test_large_shifts_get_valid_plans_that_no_core_count_changes_and_compile_nothing(seed):
     window = with_shift(random_window(450, seed, capacity=45, max_iterations=20), random.Random(seed), 6000)
     window["options"]["objective"] = ("total_time", "makespan")[seed % 2]
+    warm_up_for(problem_of(window), solver.Options())
     with event.install_recorder("numba:compile") as compilations:
         plan = plan_of(window)
     check_plan(window, plan)

@@ -15,8 +15,9 @@ from solver.core.rng import new_stream
 from solver.floors.tours import stops_of
 from solver.instance.batch_costs import costed
 from solver.instance.instance import build_instance
-from solver.search.annealing.annealer import Annealer, best_seen, cool, present, visited
+from solver.search.annealing.annealer import Annealer, best_seen, cool, present, screen_swaps, visited
 from solver.search.annealing.moves import ACCEPTED, MUST_WAIT, REFUSED, Move, apply_move, evaluate_move
+from solver.search.annealing.swap_candidates import promising_partner
 from solver.search.context import SolveContext
 from solver.search.parameters import SearchParameters
 from solver.search.ranking import Ranking
@@ -71,6 +72,41 @@ def test_annealing_keeps_its_totals_its_best_plan_and_its_pool_true(blocks, scan
     assert instance.allows(best.batches).all()
     assert instance.allows(pool.batches).all()
     assert pool.costs.tolist() == costed(instance, pool.batches, Budget()).costs.tolist()
+
+
+@pytest.mark.parametrize("blocks", [(10,), (6, 6, 6)])
+def test_a_chain_that_screens_its_swaps_keeps_its_totals_true(blocks):
+    instance, start, annealer = start_of(random_window(60, 1, blocks=blocks))
+    chain, temperature = annealer.new_chain(start, new_stream(1, 2), scanning=True), 0.01 * start.costs.mean()
+    screen_swaps(chain, 10)
+    for _ in range(8):
+        cool(chain, temperature, temperature, 15, Budget())
+        assert_totals_are_fresh(instance, chain)
+    assert chain.status["total"] < start.total
+
+
+@hot
+def scan(chain, order, most_bits):
+    return promising_partner(chain.signatures, chain.stream, order, chain.orders.batch[order], most_bits)
+
+
+def test_the_scan_finds_the_swap_that_adds_the_fewest_bits_unless_those_are_too_many():
+    window = random_window(50)
+    window["fleet"] = {"max_totes": 5}
+    instance, start, annealer = start_of(window)
+    chain = annealer.new_chain(start, new_stream(1, 2), scanning=True)
+    own, batch = (
+        np.unpackbits(instance.router.signatures[chain.orders.number].view(np.uint8), axis=1),
+        chain.orders.batch,
+    )
+
+    def added(leaving, joining):
+        members = np.flatnonzero(batch == batch[leaving])
+        return int(own[np.where(members == leaving, joining, members)].any(0).sum() - own[members].any(0).sum())
+
+    for order in range(50):
+        fewest, partner = min((added(order, o) + added(o, order), o) for o in range(50) if batch[o] != batch[order])
+        assert [scan(chain, order, float(fewest + slack)) for slack in (-1, 0)] == [NONE, partner]
 
 
 @pytest.mark.parametrize("seed", range(6))
