@@ -18,6 +18,7 @@ from app.garbage import without_garbage_collection
 from app.intake.faults import Faults
 from app.intake.window import check_window
 from app.planning.clock import Clock
+from app.planning.picks import PickWriter
 from app.planning.plan import to_document
 from app.planning.problem import to_options, to_problem
 from app.settings import Settings
@@ -78,7 +79,7 @@ def measure(
     with without_garbage_collection():
         warm_up_for(problem := to_problem(checked, clock), to_options(checked))
         found = run_pipeline(problem, to_options(checked), cores=lambda: threads, parameters=parameters)
-        plan = to_document(found, checked, clock)
+        plan = to_document(found, checked, clock, PickWriter(checked, clock))
         peak = peak_mib()
         check_plan(window, plan)
     return Result(

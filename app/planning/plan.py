@@ -7,7 +7,7 @@ from itertools import islice
 import solver
 from app.planning.clock import Clock
 from app.planning.floor import PathWriter
-from app.planning.picks import pick_documents
+from app.planning.picks import PickWriter
 from app.planning.problem import set_aside, to_options, to_problem
 from app.schemas.plan import Document
 from app.schemas.window import Window
@@ -39,12 +39,13 @@ def solve_to_document(
     cores: Callable[[], int] | None,
     gather: Gather = list,
 ) -> Document:
+    picks = PickWriter(window, clock)
     plan = solver.solve(problem, to_options(window), stop=stop, on_progress=on_progress, cores=cores)
-    return to_document(plan, window, clock, gather)
+    return to_document(plan, window, clock, picks, gather)
 
 
-def to_document(plan: solver.Plan, window: Window, clock: Clock, gather: Gather = list) -> Document:
-    picks, paths = pick_documents(plan, window, clock), PathWriter(window.fleet.speed_m_s)
+def to_document(plan: solver.Plan, window: Window, clock: Clock, writer: PickWriter, gather: Gather = list) -> Document:
+    picks, paths = writer.documents(plan), PathWriter(window.fleet.speed_m_s)
     return {
         "window_id": window.window_id,
         "algorithm": plan.algorithm,
