@@ -111,8 +111,11 @@ class Labels:
             slot = self._from_the_front(slot, aisle, block)
             if self.layout.slot_labels_run_on:
                 block, slot = self._within_block(block, slot)
-        fields = {"block": block, "aisle": aisle, "side": side, "level": level, "slot": slot}
-        return {name: value for name, value in fields.items() if value is not None}
+        fields: dict[str, Any] = {}
+        for name, value in (("block", block), ("aisle", aisle), ("side", side), ("level", level), ("slot", slot)):
+            if value is not None:
+                fields[name] = value
+        return fields
 
     def spell(self, location: dict[str, Any]) -> dict[str, Any]:
         """Return a JSON location as the floor labels it."""

@@ -1,8 +1,9 @@
 """A checked rack layout."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from itertools import accumulate, product
+from operator import attrgetter
 from typing import Any
 
 from app.floors.labels import Labels
@@ -84,6 +85,11 @@ class RackFloor:
             yield "block", place.block, f"blocks run from 1 to {len(layout.blocks)}"
         elif not 1 <= place.slot <= layout.blocks[place.block - 1]:
             yield "slot", place.slot, f"the slots of block {place.block} run from 1 to {layout.blocks[place.block - 1]}"
+
+    def one_for_each_bound(self, places: Collection[RackPlace]) -> Iterator[RackPlace]:
+        """Yield a few of the places, of which one is `outside` if any is."""
+        for fields in (attrgetter("aisle", "level"), attrgetter("block", "slot")):
+            yield from dict(zip(map(fields, places), places, strict=True)).values()
 
     def is_far(self, place: Place) -> bool:
         return False

@@ -100,8 +100,9 @@ def _sound_places(entries: dict[str, Any], floor: Floor, faults: Faults) -> dict
             columns.append(checked)
         else:
             return None
-    places: dict[str, Place] = dict(zip(entries, map(kind._make, zip(*columns, strict=False)), strict=True))
-    return None if any(chain.from_iterable(map(floor.outside, places.values()))) else places
+    places: list[Any] = list(map(tuple.__new__, repeat(kind), zip(*columns, strict=False)))
+    telling = floor.one_for_each_bound(places) if isinstance(floor, RackFloor) else places
+    return None if any(chain.from_iterable(map(floor.outside, telling))) else dict(zip(entries, places, strict=True))
 
 
 def check_items(entries: dict[str, Any], faults: Faults) -> Names[ItemFacts]:

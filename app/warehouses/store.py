@@ -4,6 +4,7 @@ import json
 import uuid
 from collections.abc import Callable
 from functools import cache
+from itertools import starmap
 from threading import Lock
 from typing import Any, TypeVar
 
@@ -143,7 +144,9 @@ def _stock_columns(entries: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _pack(names: Names[Place] | Names[ItemFacts]) -> bytes:
-    entries = {name: _struct_for(entry._fields)(*entry) for name, entry in names.entries.items()}
+    rows = names.entries.values()
+    struct = _struct_for(next((row._fields for row in rows), ()))  # A list's entries are all of one kind.
+    entries = dict(zip(names.entries, starmap(struct, rows), strict=True))
     return igzip.compress(msgspec.json.encode(entries), compresslevel=1)
 
 

@@ -47,7 +47,9 @@ def match_columns(grid: Grid, columns: Sequence[Column], named: dict[str, str], 
 
 
 def _candidates(column: Column, headers: list[str], grid: Grid) -> list[int]:
-    if found := column.clear(headers):
+    if len(found := column.clear(headers)) == 1:
+        return found
+    if found:
         # Beside a column of dates, one of bare times is their other half.
         return [index for index in found if not are_times_of_day(grid.values(index))] or found
     return [

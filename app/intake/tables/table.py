@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 
 from app.intake.faults import Faults, Spot, refuse
 from app.intake.tables.grid import NULLS, Grid, is_unnamed, read_grid
@@ -135,7 +136,7 @@ def read_table(
 def _drop_repeated_headers(grid: Grid, finder: HeaderFinder) -> None:
     """Joined exports repeat their header. One that differs would put the rows below it into the wrong fields."""
     telling = next((index for index in grid.columns if finder.fields_in([grid.headers[index]])), None)
-    words = set() if telling is None else {cell for cell in set(grid.columns[telling]) if not _has_digit(cell)}
+    words = set() if telling is None else set(filterfalse(_has_digit, grid.columns[telling]))
     known = set(map(fold, grid.headers))
     searched = len(words) <= MOST_WORDS_SEARCHED
     suspects = {word for word in words if word and (fold(word) in known or (searched and finder.fields_in([word])))}

@@ -120,3 +120,12 @@ def test_bins_by_columns_are_the_bins_by_rows(floor, usual, monkeypatch):
     monkeypatch.setattr(warehouse_checks, "_sound_places", lambda *_: None)
     assert quick == check_all()
     assert "Place(" in quick[-1]
+
+
+@pytest.mark.parametrize("beyond", [{"aisle": 3}, {"level": 3}, {"block": 3}, {"slot": 4}])
+def test_one_bin_outside_the_layout_is_found_among_others_that_share_its_fields(beyond):
+    layout = {"blocks": [3, 9], "aisles": 2, "levels": 2}
+    inside = [{"block": b, "aisle": a, "level": n, "slot": 2 + b} for b in (1, 2) for a in (1, 2) for n in (1, 2)]
+    bins = {"odd": inside[0] | beyond} | {str(number): location for number, location in enumerate(inside)}
+    with pytest.raises(InvalidInputError, match=rf"odd.*{next(iter(beyond))}.*outside the layout"):
+        check_warehouse({"layout": layout, "bins": bins}, None, None, Faults(SETTINGS))
