@@ -34,8 +34,9 @@ def row(name: str, window: Window, limit: float | None) -> tuple[str, ...]:
 def run(config: Config) -> Iterator[Table]:
     rows = []
     if config.instances:
-        for name, limit in (("foodmart/large_100", 5), ("foodmart/large_1000", 30), ("foodmart/large_5000", 30)):
-            rows.append(row(name, read_instance(config.instances, name), 3 if config.quick else limit))
+        for orders, limits in ((100, (5,)), (1000, (5, 30)), (5000, (5, 30))):
+            name = f"foodmart/large_{orders}"
+            rows += [row(name, read_instance(config.instances, name), s) for s in ((3,) if config.quick else limits)]
     for orders in (100, 1000) if config.quick else (100, 50_000):
         rows.append(row(f"{orders:,} orders of the paper's kind", generate(orders), 3 if config.quick else None))
     yield Table("large windows", HEADER, rows)
