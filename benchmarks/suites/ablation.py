@@ -22,7 +22,6 @@ SMALL = {
     "no overflow at a price": replace(
         WHOLE, multi_start=MultiStartParameters(feasible_share=1 - 1e-9, first_overflow_price=1e20)
     ),
-    "no start with a batch fewer": replace(WHOLE, multi_start=MultiStartParameters(squeeze_share=0)),
     "no crossing of plans": replace(WHOLE, multi_start=MultiStartParameters(rounding_share=1)),
     "no hunches": replace(WHOLE, hunches=HunchParameters(most_pairs=0)),
     "a route cache of 256 entries": replace(WHOLE, cache_entries=256),

@@ -80,7 +80,6 @@ class MultiStartParameters:
     stall_restarts: int = 60  # with no limit given, it ends after these: patience, against the caller's time
     feasible_share: float = 0.28  # of a chain's time is within all limits: less crosses full batches, with fewer plans
     first_overflow_price: float = 2  # in mean batch costs: far off, the first steps are spent on finding the price
-    squeeze_share: float = 0.3  # of fresh plans get a batch fewer, which annealing hardly finds: wasted if none can go
     founders: int = 10  # plans that are made afresh before any child: variety, against time
     founding_share: float = 0.35  # of the budget, after which no more are begun: the same
     newcomer_share: float = 0.2  # of the later ones are, while the best does not improve: the same

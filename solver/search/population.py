@@ -38,12 +38,15 @@ class Population:
 
     @property
     def is_founded(self) -> bool:
-        is_late = self._threads.effort.spent >= self._parameters.founding_share
-        return self._ended >= (2 if is_late else self._parameters.founders)
+        return self._ended >= (self._parameters.founders if self._has_time_to_found else 2)
+
+    @property
+    def _has_time_to_found(self) -> bool:
+        return self._threads.effort.spent < self._parameters.founding_share
 
     def next_job(self, listing: Listing | None) -> Job:
         parameters = self._parameters
-        is_founding = self._begun < parameters.founders and self._threads.effort.spent < parameters.founding_share
+        is_founding = self._begun < parameters.founders and self._has_time_to_found
         if not is_founding and self._begun >= self._relaxation_due and self._unpooled:
             found, self._unpooled, self._relaxation_due = self._unpooled, [], math.inf
             return partial(self._relax, found, listing)
@@ -77,8 +80,7 @@ class Population:
         heat = int(self._random.integers(parameters.most_reheats)) + 1 if is_stuck and best.tours else 1
         is_first = self._begun <= self._threads.size
         start = best.batches if is_first else fcfs_batches(instance, self._random.permutation(len(instance.orders)))
-        count = row_count(best.batches) - (self._random.random() < parameters.squeeze_share)
-        return self._restart(start, count, heat * parameters.hot, parameters.moves_per_pair)
+        return self._restart(start, row_count(best.batches), heat * parameters.hot, parameters.moves_per_pair)
 
     def _crossing(self) -> Restart:
         one, other = (self._elite[index].batches for index in self._random.permutation(len(self._elite))[:2])

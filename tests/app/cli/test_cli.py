@@ -27,7 +27,7 @@ def saved(window):
 
 def test_solve_prints_a_table_with_the_saving(capsys):
     assert main(["solve", str(EXAMPLE), "--max-iterations", "2000"]) == 0
-    assert "1,612.0 m 1,124.0 m 30.3 %" in " ".join(capsys.readouterr().out.split())
+    assert "1,612.0 m 1,137.0 m 29.5 %" in " ".join(capsys.readouterr().out.split())
 
 
 def test_solve_prints_the_plan_as_json(capsys):
