@@ -78,8 +78,9 @@ def measure(
     clock, threads = Clock(checked), cores or solver.available_cores()
     with without_garbage_collection():
         warm_up_for(problem := to_problem(checked, clock), to_options(checked))
+        picks = PickWriter(checked, clock)
         found = run_pipeline(problem, to_options(checked), cores=lambda: threads, parameters=parameters)
-        plan = to_document(found, checked, clock, PickWriter(checked, clock))
+        plan = to_document(found, checked, clock, picks)
         peak = peak_mib()
         check_plan(window, plan)
     return Result(

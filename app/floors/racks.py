@@ -86,8 +86,8 @@ class RackFloor:
         elif not 1 <= place.slot <= layout.blocks[place.block - 1]:
             yield "slot", place.slot, f"the slots of block {place.block} run from 1 to {layout.blocks[place.block - 1]}"
 
-    def one_for_each_bound(self, places: Collection[RackPlace]) -> Iterator[RackPlace]:
-        """Yield a few of the places, of which one is `outside` if any is."""
+    def telling_places(self, places: Collection[RackPlace]) -> Iterator[RackPlace]:
+        """Yield a few of the places, of which one is `outside` if any is: no test there looks beyond these pairs."""
         for fields in (attrgetter("aisle", "level"), attrgetter("block", "slot")):
             yield from dict(zip(map(fields, places), places, strict=True)).values()
 

@@ -101,7 +101,7 @@ def _sound_places(entries: dict[str, Any], floor: Floor, faults: Faults) -> dict
         else:
             return None
     places: list[Any] = list(map(tuple.__new__, repeat(kind), zip(*columns, strict=False)))
-    telling = floor.one_for_each_bound(places) if isinstance(floor, RackFloor) else places
+    telling = floor.telling_places(places) if isinstance(floor, RackFloor) else places
     return None if any(chain.from_iterable(map(floor.outside, telling))) else dict(zip(entries, places, strict=True))
 
 

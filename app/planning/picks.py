@@ -35,6 +35,7 @@ class PickWriter:
         for pick, start_at, end_at in zip(picks, starts, ends, strict=True):
             (lines, templates, extra), line, quantity = self._orders[pick.order_id], pick.line, pick.quantity
             document = (templates[line] if pick.entry is None else self._of_entry(lines[line], pick.entry)).copy()
+            assert document, "a line that is picked has a place"
             document["order_id"], document["line"], document["tote"] = pick.order_id, line, pick.tote
             document["quantity"] = int(quantity) if quantity.is_integer() else quantity
             document["path_index"], document["start_s"], document["end_s"] = pick.path_index, pick.start_s, pick.end_s
@@ -49,10 +50,12 @@ class PickWriter:
         return self._from_stock[key]
 
     def _template(self, line: Line, entry: StockEntry | None) -> Document:
-        """It is empty for a line that has no place, which is never picked as it stands."""
-        place = place_at(entry.location) if entry and entry.location else (own := stock_of(line)) and own.place
-        if not place:
-            return {}
+        if entry and entry.location:
+            place = place_at(entry.location)
+        elif own := stock_of(line):
+            place = own.place
+        else:
+            return {}  # The line is set aside, or is picked from a stock entry.
         fields = _OWN | {
             "sku": line.sku,
             "bin": line.bin or (entry and entry.bin),

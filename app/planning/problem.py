@@ -7,7 +7,7 @@ from typing import Any
 
 import solver
 from app.floors.floor import floor_of
-from app.floors.places import Stock, stock_of
+from app.floors.places import stock_of
 from app.floors.stock import Shelf, by_shelf, rank_of
 from app.planning.clock import Clock
 from app.planning.floor import to_floor, to_location
@@ -64,12 +64,6 @@ def set_aside(window: Window) -> dict[str, dict[str, Any]]:
                 detail = f"{item} has " + (f"the unknown bin {quote(line.bin)}." if line.bin else "no bin.")
                 entries.setdefault(order.id, {"order_id": order.id, "reason": "unknown_bin", "detail": detail})
     return entries
-
-
-def known_stock(line: Line) -> Stock:
-    stock = stock_of(line)
-    assert stock is not None, "the window was checked before it was stored"
-    return stock
 
 
 def _order(order: Order, clock: Clock, to_line: Callable[[Line], solver.Line]) -> solver.Order:

@@ -19,7 +19,7 @@ from solver.core.jit import interface
 from solver.model.plan import Waypoint
 
 DEPOT = -1
-SIGNATURE_WORDS = 8
+SIGNATURE_WORDS = 8  # at most 15, since the scan for partners adds two signatures' bits up in bytes
 
 
 class Zoning(NamedTuple):

@@ -59,7 +59,8 @@ def _anneal_group(
         return group
     chain = annealer.new_chain(group, stream, scanning=True)
     chain.status["best_total"] = 0  # Only the last plan is used, so none is copied on the way.
-    if group.tours is None:  # Where tours are kept, guesses from them screen better than signatures do.
+    # Guesses from kept tours screen better than signatures, and bounds pay where a route is slow to find.
+    if group.tours is None and annealer.instance.router.is_exact:
         screen_swaps(chain, annealer.parameters.decomposition.spare_bits)
     cool(chain, temperature, temperature, steps, Budget(min(whole.deadline, perf_counter() + seconds), whole.stop))
     return present(annealer.instance, chain)

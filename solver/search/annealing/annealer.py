@@ -123,7 +123,7 @@ def _new_pool(batches: int, orders: int) -> Pool:
 
 def screen_swaps(chain: Chain, spare_bits: float) -> None:
     """Let a scanning chain drop the swaps that its signatures make hopeless, and route the others without bounds."""
-    if chain.signatures.reach:
+    if chain.signatures.reach and not len(chain.shared.charge):  # Signatures know nothing of stop times and tolls.
         lengths = chain.batches.cost[chain.orders.batch] - chain.trip_charge
         chain.status["bits_per_unit"] = batch_bits(chain.signatures, len(lengths)).sum() / max(1, lengths.sum())
         chain.status["spare_bits"] = spare_bits

@@ -23,7 +23,7 @@ STATUS = np.dtype(
         ("feasible_share", np.float64),  # of its time that the chain should keep every limit; 1 fixes the price
         ("pool_below", np.float64),  # the temperature from which batches are worth keeping
         ("spare_bits", np.float64),  # a swap may add these to the signatures, beyond its allowance; inf: no screening
-        ("bits_per_unit", np.float64),  # of that allowance
+        ("bits_per_unit", np.float64),  # turns an allowance into bits
         ("focus_first", np.int64),  # moves are drawn among this range of the orders
         ("focus_count", np.int64),
         ("total", np.int64),

@@ -67,7 +67,10 @@ def refresh_signatures(signatures: Signatures, first: int, following: Ints, batc
 
 @inline
 def promising_partner(signatures: Signatures, stream: Keys, order: int, batch: int, most_bits: float) -> int:
-    """Return the order, of a run of neighbours, whose swap adds the fewest bits; NONE if none fits, or adds so few."""
+    """Return the order, of a run of neighbours, whose swap adds the fewest bits.
+
+    Return NONE if none fits, or if that one adds more than `most_bits`.
+    """
     own, rest, scalars, reach = signatures
     groups = len(scalars) // (SCALARS * LANES)
     # Every order of magnitude of the distance is as likely as any other.

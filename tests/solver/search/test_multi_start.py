@@ -93,6 +93,6 @@ def test_a_fault_in_one_thread_ends_the_others(monkeypatch):
 
 @pytest.mark.parametrize("window", [0, 1, 4])
 def test_a_search_too_short_for_all_its_founders_still_tries_for_a_proof(window):
-    """So few iterations buy ten nodes. These windows need no more, whichever plan the search has by then."""
+    """The iterations pay for ten nodes of branch and bound, which is enough for these windows with any seed."""
     problem = problem_of(random_window(40, window, capacity=45))
     assert all(solver.solve(problem, solver.Options(max_iterations=1000, seed=n)).summary.optimal for n in range(3))
