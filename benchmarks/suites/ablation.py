@@ -37,14 +37,14 @@ LARGE = {
 def run(config: Config) -> Iterator[Table]:
     # From two or three orders a batch up to about fifteen.
     small = [generate(100, fleet={"max_volume": volume}) for volume in (100, 200, 500)]
-    large = [generate(2000, fleet={"max_volume": 200})]
+    large = [generate(2000, fleet={"max_volume": 200}), generate(1000, blocks=(10,) * 4, fleet={"max_totes": 8})]
     if config.instances:
-        large.append(read_instance(config.instances, "foodmart/large_1000"))
+        large += [read_instance(config.instances, f"foodmart/large_{orders}") for orders in (1000, 5000)]
         public = (read_instance(config.instances, name) for name in best_known(config.instances))
         small += [window for window in public if len(window["orders"]) >= 80][:: 8 if config.quick else 2]
     rows = [
         *_compare(f"{len(small)} of 80 to 100 orders", small, SMALL, 0.3 if config.quick else 1),
-        *_compare(f"{len(large)} of 1,000 to 2,000 orders", large, LARGE, 1 if config.quick else 3),
+        *_compare(f"{len(large)} of 1,000 to 5,000 orders", large, LARGE, 1 if config.quick else 3),
     ]
     yield Table("ablation", ("windows", "change", "distance, on average", "in the worst window"), rows)
 
