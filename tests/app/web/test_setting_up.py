@@ -98,6 +98,15 @@ def test_racks_are_proposed_from_the_names_and_a_warning_is_settled_by_keyboard(
 def test_a_lif_file_becomes_a_warehouse(browser, empty):
     lif = lif_of({"dock": (0, 0), "a": (9, 0), "b": (9, 9)}, ["dock>a", "a>b", "b>dock"], {"Shelf": ["b"]})
     with visit(browser, empty, "/#/warehouse") as page:
+        # A slow disk: the floor is drawn again while the file is still being read.
+        page.evaluate("""() => {
+            const read = File.prototype.text;
+            File.prototype.text = async function () {
+                document.querySelector("input[name=kind]:checked").dispatchEvent(new Event("change"));
+                await new Promise((done) => setTimeout(done, 1000));
+                return read.call(this);
+            };
+        }""")
         page.get_by_label("A LIF file").check()
         page.get_by_label("Your fleet manager").set_input_files(file("floor.json", json.dumps(lif).encode()))
         expect(page.get_by_label("Depot at node")).to_have_value("dock")

@@ -38,7 +38,7 @@ export function fromPoints(changed) {
 export function fromLif(changed) {
   const [own, controls] = [{}, el("div", { class: "fields" })];
   const of = controlsFor(own, changed);
-  let [file, vehicles, nodes] = [null, [], []];
+  let [file, newest, vehicles, nodes] = [null, null, [], []];
   const draw = () => refill(controls, file && [
     vehicles.length > 1 && of.menu("Vehicle type", "vehicle_type", vehicles.map((name) => [name, name])),
     of.text("Depot at node or station", "depot", "Or click on the floor"),
@@ -46,9 +46,12 @@ export function fromLif(changed) {
   ]);
 
   async function take(chosen) {
-    file = chosen;
+    // The file counts only once its depot and vehicle type are known: without them, the service would refuse it.
+    [file, newest] = [null, chosen];
     // The service says what is wrong with a file that is no LIF.
-    const listed = await file?.text().then((text) => JSON.parse(text).layouts.flatMap((layout) => layout.nodes)).catch(() => null) ?? [];
+    const listed = await chosen?.text().then((text) => JSON.parse(text).layouts.flatMap((layout) => layout.nodes)).catch(() => null) ?? [];
+    if (chosen !== newest) return;
+    file = chosen;
     const typesOf = (node) => [node?.vehicleTypeNodeProperties ?? []].flat().map((entry) => entry?.vehicleTypeId);
     vehicles = [...new Set(listed.flatMap(typesOf))];
     Object.assign(own, { vehicle_type: vehicles[0], depot: listed[0]?.nodeId });
