@@ -85,7 +85,7 @@ def _summary(
         total_time_s=round(math.fsum(batch.end_s - batch.start_s for batch in batches), 3),
         makespan_s=max((batch.end_s for batch in batches), default=0.0),
         solve_time_s=round(perf_counter() - started, 3),
-        optimal=optimal,
+        optimal=bool(optimal),  # A comparison of NumPy numbers gives a bool of its own, which JSON cannot hold.
         routing=routing,
         late_orders=len(late),
         lateness_s=round(math.fsum(entry.lateness_s for entry in late), 3),

@@ -236,7 +236,7 @@ class TrafficSearch:
         cost = float((end - schedule.start).sum()) + self._agvs * self._parameters.makespan_price * (
             makespan - self._origin
         )
-        rank = Rank(round(lateness, 4), round(makespan, 4) * self._context.for_makespan, round(cost, 4))
+        rank = Rank(round(lateness, 4), round(makespan, 4) * self._context.for_makespan, round(float(cost), 4))
         return Timed(rank, choice, turn, schedule, end, is_late)
 
 

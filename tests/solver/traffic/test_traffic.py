@@ -1,6 +1,7 @@
 """Zones that hold one AGV at a time."""
 
 import random
+from dataclasses import asdict
 
 import pytest
 from hypothesis import given, settings
@@ -16,6 +17,7 @@ from tests.support.windows import (
     assert_keeps_to_its_model,
     line,
     plan_of,
+    problem_of,
     random_window,
     valid_plan,
     window_of,
@@ -227,3 +229,26 @@ def test_the_library_keeps_clear_of_what_is_occupied():
     assert batch.waits == [solver.Wait(1, 7, 50)]
     with pytest.raises(solver.InvalidProblemError, match="needs a floor with zones"):
         solver.Problem(orders, fleet, occupied=occupied)
+
+
+def congested(rng):
+    """A few orders for the two aisles of a tall floor, so that most AGVs wait."""
+    orders = (
+        [line(rng.randint(1, 2), rng.randint(1, 6), rng.randint(1, 4)) for _ in range(rng.randint(1, 2))]
+        for _ in range(rng.randint(3, 14))
+    )
+    fleet = {"agvs": rng.randint(2, 8), "max_totes": 1}
+    return window_of(*orders, layout={"blocks": [6] * 4, "narrow_aisles": True}, fleet=fleet)
+
+
+def test_a_plan_holds_only_plain_values_and_so_can_be_stored():
+    def kinds(value):
+        parts = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else None
+        return {type(value)} if parts is None else {kind for part in parts for kind in kinds(part)}
+
+    for seed in range(150):
+        window = congested(random.Random(seed)) | {"options": {"max_iterations": 50}}
+        window["fleet"]["agvs"], window["orders"] = 2, window["orders"][: 3 + seed % 3]
+        plan = solver.solve(problem_of(window), solver.Options(max_iterations=50))
+        assert kinds(asdict(plan)) <= {int, float, str, bool, type(None)}
+        assert planned(window).plan["summary"]["optimal"] is plan.summary.optimal
