@@ -60,9 +60,9 @@ class _Twins:
 def _like_before(new: Document, old: Document, clock: Clock) -> Document:
     """It keeps its route unless the new one is quicker, and its times unless they differ by more than rounding."""
     if "stays" in new:  # Another route, or other times, would be in some AGV's way.
-        is_same = (old["agv"], _route(old), len(old.get("waits", ()))) == (new["agv"], _route(new), len(new["waits"]))
-        drift_s = max(abs(a - b) for a, b in zip(times_of(old), times_of(new), strict=True))
-        return old if is_same and drift_s < SAME_S and "reported" not in old else new | {"id": old["id"]}
+        is_same = (old["agv"], _route(old), _holds(old)) == (new["agv"], _route(new), _holds(new))
+        is_same = is_same and all(abs(a - b) < SAME_S for a, b in zip(_moments(old), _moments(new), strict=True))
+        return old if is_same and "reported" not in old else new | {"id": old["id"]}
     unloads_later_s = unloaded_s(old) - old["start_s"] - (unloaded_s(new) - new["start_s"])
     if "reported" in old or max(duration_s(old) - duration_s(new), unloads_later_s) >= SAME_S:
         return new | {"id": old["id"]}
@@ -79,3 +79,13 @@ def _content(batch: Document) -> frozenset[object]:
 
 def _route(batch: Document) -> object:
     return batch["path"], [(pick["order_id"], pick["line"], pick["path_index"]) for pick in batch["picks"]]
+
+
+def _holds(batch: Document) -> object:
+    """Return where the batch waits, and which zones it holds."""
+    return [[(entry["path_index"], entry.get("zone")) for entry in batch.get(name, ())] for name in ("waits", "stays")]
+
+
+def _moments(batch: Document) -> list[float]:
+    spans = (*batch.get("waits", ()), *batch.get("stays", ()))
+    return [*times_of(batch), *(span[name] for span in spans for name in ("start_s", "end_s"))]

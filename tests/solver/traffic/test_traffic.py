@@ -252,3 +252,13 @@ def test_a_plan_holds_only_plain_values_and_so_can_be_stored():
         plan = solver.solve(problem_of(window), solver.Options(max_iterations=50))
         assert kinds(asdict(plan)) <= {int, float, str, bool, type(None)}
         assert planned(window).plan["summary"]["optimal"] is plan.summary.optimal
+
+
+@pytest.mark.parametrize("algorithm", ["fcfs-s-shape", "cwdp-bsa-plus"])
+def test_a_batch_that_keeps_its_picks_times_still_gets_its_new_waits(algorithm):
+    for seed in range(400, 540):
+        rng = random.Random(seed)
+        parent = planned(congested(rng) | {"options": {"max_iterations": 2, "algorithm": algorithm}})
+        news = {"add_orders": [{"id": "new", "lines": [line(1, 6, 3)]}], "cancel_order_ids": ["SO-3"]}
+        child = parent.replan({"at_s": rng.choice([0, 20, 60])} | news)
+        check_plan(child.window, child.plan)
