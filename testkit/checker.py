@@ -4,11 +4,11 @@ import math
 from collections import Counter, defaultdict
 from datetime import datetime
 from fractions import Fraction
-from itertools import pairwise
+from itertools import islice, pairwise, product
 from zoneinfo import ZoneInfo
 
 from testkit.floor import floor_of, given
-from testkit.stock_checker import check_stock, check_totes, is_packed
+from testkit.stock_checker import Shelves, check_totes, is_packed
 from testkit.traffic_checker import check_traffic
 
 CLOSE = 2e-3
@@ -48,12 +48,16 @@ def instant(text, window):
     return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(window["timezone"]))).timestamp()
 
 
-def check_plan(window, plan):
+def check_plan(window, plan, stockouts=()):
+    """`stockouts` are those of all the replans that led to the plan. They may have sent picks to other places."""
     floor, fleet = floor_of(window), FLEET | given(window["fleet"])
     orders = {str(order["id"]): given(order) for order in window["orders"]}
     batches, is_replan = plan["batches"], "at_s" in plan
     _check_every_unit(window, orders, plan, fleet)
-    _check_unreachable(orders, plan, floor, fleet)
+    shelves = Shelves(window, plan, floor, fleet)
+    shelves.check(orders)
+    _check_unreachable(orders, plan, shelves)
+    _check_places(orders, plan, shelves, stockouts)
     travel_s = 0
     ids = [batch["id"] for batch in batches]
     assert len(set(ids)) == len(ids) if is_replan else ids == list(range(1, len(batches) + 1)), "wrong batch ids"
@@ -62,11 +66,10 @@ def check_plan(window, plan):
         members = {key: orders[key] for key in batch["order_ids"]}
         assert len({order.get("group") for order in members.values()}) == 1, "two groups share a batch"
         _check_load(batch, members, fleet)
-        _check_picks(batch, members, floor, may_have_moved=is_replan)
+        _check_picks(batch, members, floor)
         travel_s += _check_drive(batch, floor, fleet)
     _check_agvs(batches, fleet)
     check_traffic(plan, floor, fleet)
-    check_stock(window, orders, plan, floor)
     _check_clock(window, orders, plan)
     _check_breaks(window, plan, fleet)
     _check_summary(plan["summary"], batches, fleet, travel_s)
@@ -100,11 +103,30 @@ def _check_every_unit(window, orders, plan, fleet):
             assert round(pick["quantity"] % 1, 6) in (0, round(ordered % 1, 6)) or window.get("stock"), "a unit is cut"
 
 
-def _check_unreachable(orders, plan, floor, fleet):
+def _check_unreachable(orders, plan, shelves):
     for entry in plan["unassigned"]:
         if entry["reason"] == "unreachable" and "at_s" not in plan:
-            places = [line["location"] for line in orders[entry["order_id"]]["lines"] if quantity(line)]
-            assert floor.quickest_trip_s(places, 1, fleet["drives_back"]) == math.inf, "an order can be reached"
+            lines = [line for line in orders[entry["order_id"]]["lines"] if quantity(line)]
+            options = [[line["location"]] if line.get("location") else shelves.at_hand(line, lines) for line in lines]
+            assert not any(map(shelves.can_visit, islice(product(*options), 50))), "an order can be reached"
+
+
+def _check_places(orders, plan, shelves, stockouts):
+    """A pick is made at its line's place, unless the line has none, or a stock-out has moved it."""
+    told = {(c["order_id"], c["line"]) for c in plan.get("changes", ()) if c["kind"] in ("line_moved", "line_short")}
+    sent_to = defaultdict(list, {} if stockouts else {line: [None] for line in told})
+    for stockout in stockouts:
+        own = sent_to[stockout["order_id"], stockout["line"]]
+        own += [shelves.floor.echo(stockout["location"])] if stockout.get("location") else []
+        own += [None] if stockout.get("bin") else []  # The checker reads no names of bins.
+    for pick in (pick for batch in plan["batches"] for pick in batch["picks"]):
+        line, sent = orders[pick["order_id"]]["lines"][pick["line"]], sent_to.get((pick["order_id"], pick["line"]), ())
+        if None in sent or pick["location"] in sent:
+            continue
+        if not line.get("location"):
+            assert shelves.hold(pick) or not shelves.left, "a pick from a bin that does not hold its item"
+        elif not (sent_to and shelves.hold(pick)):  # A stock-out empties its bin for other orders too.
+            assert pick["location"] == shelves.floor.echo(line["location"]), "wrong location"
 
 
 def _check_fate(order, trips, reason, fleet, may_split):
@@ -140,12 +162,10 @@ def _check_load(batch, members, fleet):
         assert_close(batch[kind], float(load(carried.values())[kind]), kind)
 
 
-def _check_picks(batch, members, floor, may_have_moved):
+def _check_picks(batch, members, floor):
     for pick in batch["picks"]:
         line, corner = members[pick["order_id"]]["lines"][pick["line"]], batch["path"][pick["path_index"]]
         assert pick.get("sku") == line.get("sku"), "wrong item"
-        is_free = may_have_moved or not line.get("location")
-        assert is_free or pick["location"] == floor.echo(line["location"]), "wrong location"
         assert floor.is_at(corner, pick["location"]), "picked at the wrong place"
 
 
@@ -260,3 +280,4 @@ def _check_summary(summary, batches, fleet, travel_s):
         expected["waiting_time_s"] = sum(w["end_s"] - w["start_s"] for batch in batches for w in batch.get("waits", ()))
     for name, value in expected.items():
         assert_close(summary[name], value, f"summary.{name}")
+    assert 0 <= (summary.get("lower_bound_s") or 0) <= summary["total_time_s"], "the plan beats its own lower bound"

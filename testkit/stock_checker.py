@@ -17,37 +17,66 @@ def check_totes(picks, lines, fleet):
         assert max(held.values()) <= (fleet.get(f"tote_{kind}") or math.inf) * (1 + 1e-9), "a tote is too full"
 
 
-def check_stock(window, orders, plan, floor):
-    def shelf(entry, location):
-        return entry.get("sku"), *sorted(location.items())
+class Shelves:
+    """What the plan leaves of the stock. A shelf is a SKU at a place, and one that no trip can pass holds nothing."""
 
-    left, ranks, touched = Counter(), defaultdict(dict), set()
-    for entry in window.get("stock") or ():
-        key = shelf(entry, floor.echo(entry["location"]))
-        left[key] += math.inf if entry.get("quantity") is None else entry["quantity"]
-        ranks[key[0]].setdefault(key, []).append(entry.get("rank"))
-    for pick in (pick for batch in plan["batches"] for pick in batch["picks"]) if left else ():
-        key, is_free = (
-            shelf(pick, pick["location"]),
-            not orders[pick["order_id"]]["lines"][pick["line"]].get("location"),
-        )
-        assert key in left or not is_free or "at_s" in plan, "a pick from a bin that does not hold its item"
-        if key in left:
-            left[key] -= pick["quantity"] - pick.get("short_quantity", 0)
-            touched |= {key} if is_free else set()
-    assert min(left.values(), default=0) > -1e-7, "a bin is overdrawn"
-    if "at_s" in plan:
-        return
-    for key in touched:
-        lowest = min(map(_rank, ranks[key[0]][key]))
-        lower = (other for other, own in ranks[key[0]].items() if max(map(_rank, own)) < lowest)
-        assert all(left[other] < 1e-7 for other in lower), "a bin is touched before one of a lower rank is empty"
-    for order in (orders[entry["order_id"]] for entry in plan["unassigned"] if entry["reason"] == "out_of_stock"):
-        wanted = Counter()
-        for line in order["lines"]:
-            wanted[line.get("sku")] += line.get("quantity", 1)
-        is_short = any(amount > sum(left[key] for key in ranks[sku]) + 1e-7 for sku, amount in wanted.items())
-        assert is_short or any(line.get("location") for line in order["lines"]), "out of stock, though enough is left"
+    def __init__(self, window, plan, floor, fleet):
+        self.floor, self._plan, self._drives_back = floor, plan, fleet["drives_back"]
+        self._picks = [pick for batch in plan["batches"] for pick in batch["picks"]]
+        self.left, self._ranks = Counter(), defaultdict(dict)
+        for entry in window.get("stock") or ():
+            shelf = _shelf(entry, floor.echo(entry["location"]))
+            self.left[shelf] += math.inf if entry.get("quantity") is None else entry["quantity"]
+            self._ranks[entry["sku"]].setdefault(shelf, []).append(_rank(entry.get("rank")))
+        for pick in filter(self.hold, self._picks) if self.left else ():
+            self.left[_shelf(pick, pick["location"])] -= pick["quantity"] - pick.get("short_quantity", 0)
+
+    def hold(self, pick):
+        return _shelf(pick, pick["location"]) in self.left
+
+    def can_visit(self, places):
+        return self.floor.quickest_trip_s(places, 1, self._drives_back) < math.inf
+
+    def at_hand(self, line, lines):
+        """Return the places whose turn it is by rank, and which could still serve all of the lines of that SKU."""
+        own = {shelf: self._ranks[line["sku"]][shelf] for shelf in self._stocked(line["sku"])}
+        lowest = min(map(min, own.values()), default=None)
+        wanted = _wanted(lines)[line["sku"]]
+        return [dict(shelf[1:]) for shelf, ranks in own.items() if max(ranks) == lowest and self.left[shelf] >= wanted]
+
+    def check(self, orders):
+        """In a replan, the ranks bind just the added orders, since the others keep their bins."""
+        assert min(self.left.values(), default=0) > -1e-7, "a bin is overdrawn"
+        added = {change["order_id"] for change in self._plan.get("changes", ()) if change["kind"] == "order_added"}
+        chosen = {key: order for key, order in orders.items() if "at_s" not in self._plan or key in added}
+        for pick in self._picks:
+            order = chosen.get(pick["order_id"])
+            if order and not order["lines"][pick["line"]].get("location") and self.hold(pick):
+                ranks = self._ranks[pick["sku"]]
+                own = min(ranks[_shelf(pick, pick["location"])])
+                lower = [shelf for shelf in ranks if max(ranks[shelf]) < own]
+                assert not self._stocked(pick["sku"], lower), "a bin is touched before one of a lower rank is empty"
+        for entry in self._plan["unassigned"]:
+            if entry["reason"] == "out_of_stock" and entry["order_id"] in chosen:
+                lines = chosen[entry["order_id"]]["lines"]
+                there = {sku: sum(self.left[shelf] for shelf in self._stocked(sku)) for sku in _wanted(lines)}
+                is_short = any(amount > there[sku] + 1e-7 for sku, amount in _wanted(lines).items())
+                assert is_short or any(line.get("location") for line in lines), "out of stock, though enough is left"
+
+    def _stocked(self, sku, among=None):
+        shelves = self._ranks[sku] if among is None else among
+        return [shelf for shelf in shelves if self.left[shelf] > 1e-7 and self.can_visit([dict(shelf[1:])])]
+
+
+def _shelf(entry, location):
+    return entry.get("sku"), *sorted(location.items())
+
+
+def _wanted(lines):
+    wanted = Counter()
+    for line in lines:
+        wanted[line.get("sku")] += line.get("quantity", 1)
+    return wanted
 
 
 def _rank(rank):

@@ -58,7 +58,7 @@ def _lower_bound_s(context: SolveContext, summary: Summary) -> float | None:
         context.lower_bound / instance.router.scale / instance.problem.fleet.speed_m_s + instance.pick_duration.sum()
     )
     # The router's units and the plan's times are both rounded.
-    return min(summary.total_time_s, max(0.0, round(float(seconds) * (1 - 1e-6) - 1e-3 * summary.batches, 3)))
+    return max(0.0, round(float(seconds) * (1 - 1e-6) - 1e-3 * summary.batches, 3))
 
 
 def empty_plan(instance: Instance, options: Options, started: float) -> Plan:

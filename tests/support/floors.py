@@ -64,6 +64,16 @@ def random_roadmap(rng, most_nodes=14):
     return {"roadmap": {"nodes": nodes, "edges": edges, "depot": ids[0], "drop_offs": drop_offs}}, drives_back, place
 
 
+def forked_roadmap(rng):
+    """One-way branches that never meet again, each with a drop-off at its end."""
+    branches = [[f"b{branch}n{n}" for n in range(rng.randint(1, 4))] for branch in range(rng.randint(2, 3))]
+    ids = ["dock", "fork", *(key for branch in branches for key in branch)]
+    edges = ["dock>fork", *(f"{a}>{b}" for branch in branches for a, b in pairwise(["fork", *branch]))]
+    nodes = {key: (rng.uniform(0, 30), rng.uniform(0, 30)) for key in ids}
+    roadmap = roadmap_of(nodes, *edges, drop_offs=[branch[-1] for branch in branches])
+    return {"roadmap": roadmap}, False, lambda: {"node": rng.choice(ids)}
+
+
 def random_racks(rng):
     aisles, blocks = rng.randint(2, 6), [rng.choice([2, 9]) for _ in range(rng.randint(1, 3))]
 
