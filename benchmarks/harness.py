@@ -23,11 +23,11 @@ from app.planning.plan import to_document
 from app.planning.problem import to_options, to_problem
 from app.settings import Settings
 from benchmarks.public import Window
+from solver.algorithms.pipeline import run_pipeline
 from solver.batching.fcfs import fcfs_batches
 from solver.core.arrays import Ragged
 from solver.core.budget import Budget
 from solver.instance.instance import Instance, build_instance
-from solver.pipeline import run_pipeline
 from solver.search.parameters import SearchParameters
 from solver.warm_up import warm_up_for
 from testkit.checker import check_plan

@@ -10,21 +10,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.algorithms.pipeline import run_pipeline
 from solver.core.arrays import Ragged
-from solver.core.budget import Budget, never
+from solver.core.budget import Budget
 from solver.core.side_by_side import rare_collections, run_unless_taken
+from solver.evaluation.batch_costs import CostedBatches
+from solver.exact.proof.every_batch import every_batch
+from solver.exact.proof.relaxation import Prices
 from solver.floors.factory import FloorKind
-from solver.instance.batch_costs import CostedBatches
 from solver.instance.instance import build_instance
 from solver.model.layout import Layout, Location
 from solver.model.options import Options
 from solver.model.problem import Fleet, Line, Order, Problem, Stock
-from solver.pipeline import run_pipeline
 from solver.search.annealing.annealer import Annealer, cool
-from solver.search.every_batch import every_batch
-from solver.search.lp_relaxation import Prices
 from solver.search.parameters import SearchParameters
-from solver.stock_pipeline import StockPipeline
 
 FLOORS: dict[FloorKind, Layout] = {
     "racks": Layout(blocks=(5,)),
@@ -58,11 +57,11 @@ def _routes(layout: Layout) -> None:
 
 
 def _schedules(layout: Layout) -> None:
-    run_pipeline(_problem(layout, 20, due_s=1), Options(max_iterations=0))
+    run_pipeline(_problem(layout, 20), Options(max_iterations=0, objective="makespan"))
 
 
 def _lists(layout: Layout) -> None:
-    run_pipeline(_problem(layout, 6, due_s=1), Options(max_iterations=0))
+    run_pipeline(_problem(layout, 6), Options(max_iterations=0, objective="makespan"))
 
 
 def _rest(layout: Layout) -> None:
@@ -71,7 +70,7 @@ def _rest(layout: Layout) -> None:
 
 
 def _timelines(layout: Layout) -> None:
-    run_pipeline(_problem(layout, 20, due_s=1), Options(max_iterations=1))
+    run_pipeline(_problem(layout, 20), Options(max_iterations=1, objective="makespan"))
 
 
 def _tight_times(layout: Layout) -> None:
@@ -81,7 +80,7 @@ def _tight_times(layout: Layout) -> None:
 def _stock(layout: Layout) -> None:
     stock = [Stock("item", Location(1, aisle, 1)) for aisle in (1, 2)]
     problem = Problem([Order("1", [Line(None, sku="item")])], Fleet(max_totes=1), layout, stock=stock)
-    StockPipeline(Options(max_iterations=1), never, lambda progress: None, lambda: 1).run(problem)
+    run_pipeline(problem, Options(max_iterations=1))
 
 
 def _traffic(layout: Layout) -> None:

@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 import joblib
 
+from solver.algorithms.pipeline import run_pipeline
 from solver.core import validation
 from solver.core.budget import never
 from solver.model.options import Options
 from solver.model.plan import Plan, Progress
 from solver.model.problem import Problem
-from solver.pipeline import run_pipeline
-from solver.stock_pipeline import StockPipeline
 from solver.warm_up import warm_up_for
 
 
@@ -43,6 +42,4 @@ def solve(
 
     options = options or Options()
     warm_up_for(problem, options)
-    if problem.stock or problem.fleet.tote_volume or problem.fleet.tote_weight:
-        return StockPipeline(options, stop, on_progress, threads).run(problem)
     return run_pipeline(problem, options, stop=stop, on_progress=on_progress, cores=threads)

@@ -1,20 +1,21 @@
 """Compile the kernels that a problem needs, or load them from their cache, ahead of any clock."""
 
-from collections.abc import Iterable
+from collections.abc import Set
 from threading import Lock
 
 from solver import samples
+from solver.algorithms.strategy import Traits, kernels_for
 from solver.core.side_by_side import run_all
 from solver.floors.factory import FloorKind, kind_of
 from solver.model.layout import Layout
 from solver.model.options import Options
 from solver.model.problem import Problem
 from solver.model.roadmap import Roadmap
-from solver.search import exact_partition
 
-# These run whole searches, so they come once the annealer is there.
+# The groups of `samples`, the longest first. The last ones run whole searches, so they come once the annealer is there.
+_FIRST = ("search", "stages", "routes", "schedules", "lists", "stock", "traffic")
 _LAST = ("rest", "timelines", "tight_times")
-_FOR_ANY_WINDOW = ("search", "stages", "routes", "schedules", "lists", "rest", "timelines")
+_FOR_ANY_WINDOW = {"search", "stages", "routes", "schedules", "lists", "rest", "timelines"}
 _done, _one_thread = set[str](), Lock()
 
 
@@ -30,33 +31,26 @@ def warm_up(layout: Layout | Roadmap | None = None) -> None:
 
 def warm_up_for(problem: Problem, options: Options) -> None:
     """As `warm_up`, with just what this solve can reach."""
-    orders, fleet = problem.orders, problem.fleet
-    is_default, is_due = options.algorithm == "cwdp-bsa-plus", any(order.due_s is not None for order in orders)
-    has_times = is_due or options.objective == "makespan" or problem.previous is not None or bool(problem.stock)
-    has_times |= bool(fleet.breaks or fleet.available_s) or any(o.release_s or o.priority > 1 for o in orders)
-    # Orders may yet be split, and a floor may not allow the exact search, so a small window is no sure thing.
-    is_solved_exactly = len(orders) <= exact_partition.MOST_ORDERS and kind_of(problem.layout) == "racks"
-    is_searched = is_default and (
-        has_times or problem.has_zones or options.oversize == "split" or not is_solved_exactly
-    )
+    orders, fleet, windows = problem.orders, problem.fleet, list(Traits.possible(problem, options))
+    is_default, is_timed = options.algorithm == "cwdp-bsa-plus", windows[0].is_timed
+    has_times = is_timed or windows[0].has_priorities or bool(fleet.breaks or fleet.available_s)
+    has_times |= any(order.release_s for order in orders)
     needs = {
-        "search": is_searched,
         "stages": True,
         "routes": is_default or has_times or any(order.current_batch for order in orders),
         "schedules": has_times,
-        "lists": is_default and has_times,
-        "stock": bool(problem.stock),
         "traffic": problem.has_zones,
-        "rest": is_searched,
-        "timelines": is_searched and has_times,
-        "tight_times": is_searched and is_due,
+        "tight_times": is_default and any(order.due_s is not None for order in orders),
     }
-    _run([work for work, is_needed in needs.items() if is_needed], kind_of(problem.layout))
+    searches = {name for window in windows for name in kernels_for(window) if is_default}
+    _run(searches | {name for name, is_needed in needs.items() if is_needed}, kind_of(problem.layout))
 
 
-def _run(works: Iterable[str], kind: FloorKind) -> None:
+def _run(works: Set[str], kind: FloorKind) -> None:
     with _one_thread:
-        names = [f"{work}-{kind}" for work in works if f"{work}-{kind}" not in _done]
-        first = [name for name in names if not name.startswith(_LAST)]
-        run_all(first, [name for name in names if name not in first], samples.run_group, samples.__name__)
-        _done.update(names)
+        first, last = (
+            [name for work in group if work in works and (name := f"{work}-{kind}") not in _done]
+            for group in (_FIRST, _LAST)
+        )
+        run_all(first, last, samples.run_group, samples.__name__)
+        _done.update(first, last)

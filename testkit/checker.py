@@ -1,6 +1,5 @@
 """Check a plan against its window. It reads only the two JSON documents, and shares no code with the product."""
 
-import math
 from collections import Counter, defaultdict
 from datetime import datetime
 from fractions import Fraction
@@ -96,7 +95,11 @@ def _check_every_unit(window, orders, plan, fleet):
             assert lacking < 1e-7 or excused, f"wrong picks: too little of order {key}"
     if "at_s" not in plan:
         may_split = given(window.get("options")).get("oversize") == "split"
+        totes = Counter(
+            key for key, _, _ in {(p["order_id"], b["id"], p["tote"]) for b in plan["batches"] for p in b["picks"]}
+        )
         for key, order in orders.items():
+            order = order | {"totes": totes[key]} if totes[key] and is_packed(order, fleet) else order
             _check_fate(order, trips[key], unassigned.get(key), fleet, may_split)
         for pick in picks:
             ordered = quantity(orders[pick["order_id"]]["lines"][pick["line"]])

@@ -6,7 +6,7 @@ import solver
 from app.planning.clock import Clock
 from app.replanning.retiming import SAME_S, first_start, starting_at, unloaded_s, with_times
 from app.schemas.plan import Document
-from solver.traffic.timing import waits_among
+from solver.search.traffic.timing import waits_among
 
 
 def stays_of(batches: Iterable[Document]) -> list[solver.Stay]:

@@ -14,8 +14,8 @@ from benchmarks.harness import lengths_m
 from solver.batching.cwdp import cwdp_batches
 from solver.core.arrays import join, row_count
 from solver.core.budget import Budget
+from solver.exact.proof.every_batch import every_batch
 from solver.instance.instance import Instance
-from solver.search.every_batch import every_batch
 
 MOST_BATCHES = 500_000
 

@@ -9,28 +9,28 @@ from benchmarks.generated import generate
 from benchmarks.harness import Config, Table, measure, note, percent
 from benchmarks.public import Window, best_known, read_instance
 from solver.search.parameters import (
-    DecompositionParameters,
     HunchParameters,
-    MultiStartParameters,
+    LargeWindowParameters,
+    PopulationParameters,
     SearchParameters,
     StageParameters,
 )
 
 WHOLE = SearchParameters()
 SMALL = {
-    "no set partitioning": replace(WHOLE, multi_start=MultiStartParameters(rounding_share=0)),
+    "no set partitioning": replace(WHOLE, population=PopulationParameters(rounding_share=0)),
     "no overflow at a price": replace(
-        WHOLE, multi_start=MultiStartParameters(feasible_share=1 - 1e-9, first_overflow_price=1e20)
+        WHOLE, population=PopulationParameters(feasible_share=1 - 1e-9, first_overflow_price=1e20)
     ),
-    "no crossing of plans": replace(WHOLE, multi_start=MultiStartParameters(rounding_share=1)),
+    "no crossing of plans": replace(WHOLE, population=PopulationParameters(rounding_share=1)),
     "no hunches": replace(WHOLE, hunches=HunchParameters(most_pairs=0)),
     "a route cache of 256 entries": replace(WHOLE, cache_entries=256),
 }
 LARGE = {
     "partners drawn blindly": replace(WHOLE, scan_reach=0),
-    "no screening of swaps": replace(WHOLE, decomposition=DecompositionParameters(spare_bits=inf)),
+    "no screening of swaps": replace(WHOLE, large_windows=LargeWindowParameters(spare_bits=inf)),
     "a sweep over all shapes of tour": replace(WHOLE, stages=StageParameters(learning_share=0)),
-    "no moves that lengthen the plan": replace(WHOLE, decomposition=DecompositionParameters(hot=1e-9, cold=1e-9)),
+    "no moves that lengthen the plan": replace(WHOLE, large_windows=LargeWindowParameters(hot=1e-9, cold=1e-9)),
 }
 
 

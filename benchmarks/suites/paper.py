@@ -8,8 +8,8 @@ from benchmarks.harness import Config, Table, arrival_order_m, mean_saving, meas
 from benchmarks.public import Window
 from benchmarks.rivals.genetic import genetic, nested_genetic
 from benchmarks.rivals.milp import MOST_BATCHES, milp
+from solver.exact.proof.every_batch import every_batch
 from solver.instance.instance import Instance
-from solver.search.every_batch import every_batch
 
 ALGORITHMS = {
     "A": "fcfs-s-shape",

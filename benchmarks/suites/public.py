@@ -9,7 +9,7 @@ from benchmarks.harness import Config, Result, Table, arrival_order_m, mean_savi
 from benchmarks.plots import plot
 from benchmarks.public import Window, best_known, read_instance
 from benchmarks.records import keep_if_a_record
-from solver.search.every_batch import every_batch
+from solver.exact.proof.every_batch import every_batch
 
 # Foodmart's published values round the depot's lines to centimetres.
 MATCH = 5e-5

@@ -13,8 +13,8 @@ from solver.algorithms.cwdp_bsa_plus import on_a_free_floor
 from solver.core.budget import Budget
 from solver.search.context import SolveContext
 from solver.search.parameters import SearchParameters
-from solver.traffic.first_come import as_it_comes
-from solver.traffic.trips import by_trip
+from solver.search.traffic.first_come import as_it_comes
+from solver.search.traffic.trips import by_trip
 
 
 class Makespans(NamedTuple):
@@ -64,7 +64,7 @@ def _makespans(window: Window, limit_s: float) -> Makespans:
     context = SolveContext(prepare(window), options, budget, cores, lambda progress: None, SearchParameters())
     solution = on_a_free_floor(context)
     trips, schedule = as_it_comes(context, solution)
-    free_s = context.free_schedule(solution.batches, trips.duration)[1] + trips.duration
+    free_s = context.free_schedule(solution, trips.duration)[1] + trips.duration
     return Makespans(free_s.max(), (schedule.start + trips.duration + by_trip(trips, schedule.wait)).max(), ours)
 
 

@@ -9,7 +9,7 @@ from solver.batching.cwdp import CIRCLE_ORDERS, cwdp_batches
 from solver.batching.fcfs import fcfs_batches
 from solver.core.arrays import Ints, Ragged, from_sizes, join
 from solver.core.budget import Budget
-from solver.instance.batch_costs import CostedBatches, costed
+from solver.evaluation.batch_costs import CostedBatches, costed
 from solver.instance.order_times import periods
 from solver.instance.solution import Solution
 from solver.search.context import SolveContext
@@ -36,14 +36,17 @@ def plans_by_due_time(context: SolveContext, budget: Budget) -> list[Ragged]:
     return [fcfs_batches(instance, by_due), cwdp_batches(instance, budget.share(share), ranked)]
 
 
-def urgent_orders_first(context: SolveContext, batches: Ragged) -> list[Ragged]:
-    """Return the plan with the orders that have a due time taken out and sent first: each alone, and together."""
+def urgent_first(context: SolveContext) -> list[Ragged]:
+    """Return two ways to batch just the orders that have a due time: each alone, and together."""
     urgent = rank_by_time(context, np.flatnonzero(np.isfinite(context.instance.times.due)))
-    stays = ~np.isin(batches.items, urgent)
+    return [from_sizes(np.ones_like(urgent), urgent), fcfs_batches(context.instance, urgent)]
+
+
+def sent_first(first: Ragged, batches: Ragged) -> Ragged:
+    """Return the first batches, and then what they leave of the others."""
+    stays = ~np.isin(batches.items, first.items)
     counts = np.add.reduceat(stays, batches.start[:-1], dtype=np.int64)
-    rest = from_sizes(counts[counts > 0], batches.items[stays])
-    alone, together = from_sizes(np.ones_like(urgent), urgent), fcfs_batches(context.instance, urgent)
-    return [join([alone, rest]), join([together, rest])]
+    return join([first, from_sizes(counts[counts > 0], batches.items[stays])])
 
 
 def rank_by_time(context: SolveContext, orders: Ints) -> Ints:

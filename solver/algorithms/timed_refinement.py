@@ -1,89 +1,106 @@
-"""The default algorithm's last stage, where due times, the makespan or a previous plan count too."""
+"""The searches for batches in which due times, priorities, the makespan or a previous plan count too."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
-from solver.algorithms.refinement import refine
-from solver.algorithms.starting_plans import costed_in_time, plans_by_due_time, rank_by_time, urgent_orders_first
-from solver.core.arrays import row_count
+from solver.algorithms.refinement import Task, by_every_partition
+from solver.algorithms.starting_plans import costed_in_time, plans_by_due_time, rank_by_time, sent_first, urgent_first
+from solver.core.arrays import NONE, row_count
 from solver.core.budget import Budget
-from solver.instance.batch_costs import CostedBatches
-from solver.search import on_time
+from solver.evaluation.batch_costs import CostedBatches, costed_on
+from solver.exact import on_time, partition, schedule
 from solver.search.context import SolveContext
 from solver.search.final_routes import Refined
-from solver.search.joint_scheduling import JointSearch
-from solver.search.ranking import RankedPlan
+from solver.search.prover import Prover
+from solver.search.ranking import RankedPlan, as_listed, in_good_order, reachable_due_times
 from solver.search.threads import SearchThreads
-
-ON_TIME_SHARE = 0.6
-
-
-def refine_with_times(context: SolveContext, starts: Sequence[CostedBatches], budget: Budget) -> Refined:
-    """Find a start that is short and nearly on time, and let the joint search go on from there."""
-    search = _from_the_best_of(context, starts, budget)
-    fallback, has_good_start = search.best, context.previous is not None
-
-    if not has_good_start and _may_ignore_times_at_first(context, search.best):
-        untimed = refine(context, starts, budget.share(context.parameters.joint_scheduling.untimed_share))
-        for found in map(search.ranking.in_good_order, _with_costs(context, untimed)):
-            if untimed.proven and not (found.is_late or context.for_makespan):
-                return Refined(found.plan.batches, None, proven=True)
-            if _few_are_due(context) or not found.is_late:
-                search.adopt(found)
-                has_good_start = True
-
-    for other in _other_starts(context, search.best, has_good_start, budget):
-        search.offer(search.ranking.in_good_order(other))
-    if search.best.is_late and len(context.instance.orders) <= on_time.MOST_ORDERS:
-        _offer_a_plan_on_time(context, search, budget.share(ON_TIME_SHARE))
-    search.search(gently=has_good_start)
-    best = min(search.best, fallback, key=lambda found: found.rank).plan
-    return Refined(best.batches, best.tours)
+from solver.search.timed.search import TimedSearch
 
 
-def _offer_a_plan_on_time(context: SolveContext, search: JointSearch, budget: Budget) -> None:
-    ranking = search.ranking
-    due = ranking.reachable_due_times(budget)
-    if due is not None and (plan := on_time.plan_on_time(context.instance, due, ranking.seconds_per_unit, budget)):
-        search.offer(ranking.in_good_order(plan))
+def by_every_list(task: Task) -> Refined | None:
+    context = task.context
+    if (
+        best := schedule.best_list(context.instance, context.objective, context.previous, task.budget.share(0.5))
+    ) is None:
+        return None
+    by_every_partition(task)  # for its lower bound
+    return Refined(best.batches, None, best.is_proven, best.agv)
 
 
-def _with_costs(context: SolveContext, refined: Refined) -> list[CostedBatches]:
-    """Return nothing if the time is up."""
-    if refined.tours is None:
-        return costed_in_time(context, [refined.batches])
-    instance = context.instance
-    lengths = np.rint(instance.floor.lengths(refined.tours) * instance.router.scale).astype(np.int64)
-    return [CostedBatches(refined.batches, lengths + instance.charges(refined.batches), refined.tours)]
-
-
-def _from_the_best_of(context: SolveContext, starts: Sequence[CostedBatches], budget: Budget) -> JointSearch:
-    threads = SearchThreads(context, starts, budget, rank_by_time(context, np.arange(len(context.instance.orders))))
-    context.end_stage("reroute", threads.distance_m)
-    search = JointSearch(threads)
+def with_times(task: Task, ignoring_times: Callable[[Task], Refined]) -> Refined:
+    """Find a start that is short and nearly on time, and anneal batches and schedule together from there."""
+    context, budget, parameters = task.context, task.budget, task.context.parameters.timed
+    threads = SearchThreads(
+        context, task.starts, budget, rank_by_time(context, np.arange(len(context.instance.orders)))
+    )
+    search = TimedSearch(threads)
     if search.best.is_late or context.for_makespan:  # Otherwise the shortest start is the best.
-        for start in starts:
-            search.offer(search.ranking.in_good_order(start))
-    return search
+        for start in task.starts:
+            search.offer(in_good_order(context, start))
+    fallback, is_good, least = search.best, task.is_warm, None
+
+    is_tiny = len(context.instance.orders) <= partition.MOST_ORDERS
+    if not task.is_warm and (is_tiny or _may_ignore_times_at_first(context, search.best)):
+        shortest = ignoring_times(task._replace(budget=budget.share(parameters.untimed_share)))
+        for found in (in_good_order(context, plan) for plan in _with_costs(context, shortest)):
+            least = found.plan.total if shortest.proven and not (context.for_makespan or context.previous) else None
+            if least is not None and not found.is_late:
+                return Refined(found.plan.batches, None, proven=True, agv=found.agv)
+            if is_good := _may_ignore_times_at_first(context, found):
+                search.adopt(found)
+    if not task.is_warm and context.lower_bound is None:
+        with Prover(threads) as prover:
+            prover.find_a_bound(budget.share(parameters.bound_share))
+
+    for other in _other_starts(context, search.best, is_good, budget):
+        search.offer(in_good_order(context, other))
+    if search.best.is_late:
+        _offer_a_plan_on_time(context, search, budget.share(parameters.on_time_share))
+    search.search(gently=is_good)
+    best = min(search.best, fallback, key=lambda found: found.rank)
+    is_proven = context.instance.router.is_exact and best.plan.total == least and not best.is_late
+    return Refined(best.plan.batches, best.plan.tours, is_proven, best.agv)
 
 
-def _few_are_due(context: SolveContext) -> bool:
-    due = context.instance.times.due
-    return bool(np.isfinite(due).sum() <= context.parameters.joint_scheduling.few_due_share * len(due))
+def needs_small_batches(context: SolveContext, batches: int) -> bool:
+    """Tell whether the shortest plan, with that many batches, would leave AGVs idle that the makespan needs."""
+    times = context.instance.times
+    has_idle_agvs = batches < context.parameters.timed.busy_batches_per_agv * np.isfinite(times.available).sum()
+    return context.for_makespan and bool(has_idle_agvs or times.release.any())
 
 
 def _may_ignore_times_at_first(context: SolveContext, start: RankedPlan) -> bool:
     """The search that ignores times finds shorter plans, which helps where the times are loose or few."""
-    times, parameters = context.instance.times, context.parameters.joint_scheduling
-    has_idle_agvs = row_count(start.plan.batches) < parameters.busy_batches_per_agv * np.isfinite(times.available).sum()
-    needs_other_batches = context.for_makespan and (has_idle_agvs or times.release.any())
-    return not needs_other_batches and (_few_are_due(context) or not start.is_late)
+    is_loose = _few_are_due(context) or not start.is_late
+    return is_loose and not needs_small_batches(context, row_count(start.plan.batches))
+
+
+def _few_are_due(context: SolveContext) -> bool:
+    due = context.instance.times.due
+    return bool(np.isfinite(due).sum() <= context.parameters.timed.few_due_share * len(due))
+
+
+def _with_costs(context: SolveContext, refined: Refined) -> list[CostedBatches]:
+    """Return the plan with its costs, in a list that is empty if there is no time to find them."""
+    if refined.tours is None:
+        return costed_in_time(context, [refined.batches])
+    return [costed_on(context.instance, refined.batches, refined.tours)]
 
 
 def _other_starts(context: SolveContext, best: RankedPlan, is_good: bool, budget: Budget) -> list[CostedBatches]:
     if not is_good:
         return costed_in_time(context, plans_by_due_time(context, budget))
     if best.is_late and _few_are_due(context):
-        return costed_in_time(context, urgent_orders_first(context, best.plan.batches))
+        return costed_in_time(context, [sent_first(own, best.plan.batches) for own in urgent_first(context)])
     return []
+
+
+def _offer_a_plan_on_time(context: SolveContext, search: TimedSearch, budget: Budget) -> None:
+    """The orders with no due time follow in the batches that they have now."""
+    due = reachable_due_times(context.instance, budget)
+    if due is None or (found := on_time.plan_on_time(context.instance, due, budget)) is None:
+        return
+    for plan in costed_in_time(context, [sent_first(found[0], search.best.plan.batches)]):
+        agv = np.append(found[1], np.full(len(plan.costs) - len(found[1]), NONE))
+        search.offer(as_listed(context, plan, agv))

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.extending import overload_method
+from numba.extending import overload_method, register_jitable
 
 from solver.core.kernel_cache import cache_for
 from solver.core.linked_only import LINKED_ONLY
@@ -46,6 +46,11 @@ def hot_part(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """As `hot_part`, and always inlined: a call would copy every field of its named tuples."""
     return numba.njit(**_COMMON, **_INLINED)(function)
+
+
+def shared(function: Function) -> Function:
+    """As `inline` within a kernel, while Python calls the function itself, with nothing to compile."""
+    return register_jitable(**_COMMON, **_INLINED)(function)
 
 
 def interface(protocol: Class) -> Class:

@@ -153,3 +153,13 @@ _define_operator(operator.sub, ir.IRBuilder.sub)
 _define_operator(operator.mul, ir.IRBuilder.mul)
 _define_operator(operator.and_, ir.IRBuilder.and_)
 _define_operator(operator.or_, ir.IRBuilder.or_)
+
+
+@intrinsic
+def count_bits(typing_context: Any, word: Any) -> Any:
+    """Count the bits of one 64-bit word."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.uint64), emit

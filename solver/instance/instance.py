@@ -1,20 +1,35 @@
 """A problem as arrays: the orders that can be planned, their picks and their loads."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import Flags, Floats, Ints, Keys, Ragged, distinct, from_sizes, row_count, row_of_items, sizes
+from solver.core.arrays import (
+    NONE,
+    Flags,
+    Floats,
+    Ints,
+    Keys,
+    Ragged,
+    distinct,
+    from_sizes,
+    row_count,
+    row_of_items,
+    sizes,
+    to_labels,
+)
+from solver.core.budget import never
 from solver.floors.factory import build_floor
 from solver.floors.interface import Floor, Router
 from solver.floors.tours import stops_of
 from solver.instance.limits import LIMITS, amounts_of, load_units
 from solver.instance.order_times import OrderTimes, build_order_times, has_due_times
-from solver.instance.pick_table import build_pick_table, pick_locations
+from solver.instance.pick_table import Picks, build_pick_table, pick_locations
+from solver.instance.supply import BinChoice, Supply, wanted_entries
 from solver.model.plan import Unassigned
 from solver.model.problem import Order, Problem
 
@@ -40,9 +55,8 @@ class Instance:
     floor: Floor
     orders: Sequence[Order]
     unassigned: Sequence[Unassigned]
+    pick_table: Picks
     picks: Ragged  # by order: its picks' stops
-    pick_line: Ints
-    pick_quantity: Floats
     pick_duration: Floats
     pick_rank: Ints  # sorts the picks at one stop
     stops: Ragged  # by order: its distinct stops, sorted
@@ -53,6 +67,8 @@ class Instance:
     times: OrderTimes
     previous_batch: Ints  # by order, or -1
     has_forks: bool  # whether `groups` also keep orders apart for the one-way branches that they lie on
+    may_pack_better: bool  # see `PickTable`
+    bins: BinChoice | None  # where some line could be picked from another bin
     floor_s: float  # the time that it took to build the floor
     tolls: Tolls | None = None
 
@@ -74,6 +90,10 @@ class Instance:
     def trip_charge(self) -> int:
         """The same in the router's units."""
         return min(round(self.trip_charge_m * self.router.scale), HIGHEST_TRIP_CHARGE)
+
+    @property
+    def seconds_per_unit(self) -> float:
+        return 1 / (self.router.scale * self.problem.fleet.speed_m_s)
 
     def in_units(self, seconds: Floats) -> Ints:
         units = np.rint(seconds * self.problem.fleet.speed_m_s * self.router.scale)
@@ -115,13 +135,25 @@ class Instance:
         return bool(self.times.whole[-1] + 1 < len(self.orders))
 
     @property
+    def covers_every_batch(self) -> bool:
+        """Whether a bound on these arrays holds for the problem: no rule of thumb has cut orders or chosen places."""
+        return not (self.has_split_orders or self.has_forks or self.may_pack_better or self.bins)
+
+    @property
     def covers_every_plan(self) -> bool:
-        """Whether the best plan of these arrays is the problem's best: nothing was settled by a rule of thumb."""
+        """Whether the best plan of these arrays is the problem's best, with its due times too."""
         way_home = self.floor.way_home
-        may_be_done_sooner = (
-            has_due_times(self.times) and way_home.least_after_unloading < way_home.most_after_unloading
+        may_be_done_sooner = way_home.least_after_unloading < way_home.most_after_unloading
+        return self.covers_every_batch and not (may_be_done_sooner and has_due_times(self.times))
+
+    def with_picks(self, picks: Picks, batches: Ragged) -> "Instance":
+        """Return the same orders, picked from other bins. One trip must be able to make each of the batches' picks."""
+        fields = _pick_fields(self.problem, self.orders, picks)
+        branch = self.floor.trip_groups(stops_of(fields["stops"], batches))[to_labels(batches)]
+        times = self.times._replace(pick_s=np.bincount(picks["owner"], fields["pick_duration"]).astype(np.float64))
+        return replace(
+            self, **fields, times=times, groups=group_numbers(self.orders, branch), has_forks=bool(branch.any())
         )
-        return not (self.has_split_orders or self.has_forks or may_be_done_sooner)
 
     def pick_time_s(self, batches: Ragged) -> float:
         return float(self.pick_duration.sum() + self.problem.fleet.stop_time_s * self.timed_stops(batches).sum())
@@ -151,43 +183,62 @@ class Instance:
         return fit & (np.minimum.reduceat(groups, first) == np.maximum.reduceat(groups, first))
 
 
-def build_instance(problem: Problem, may_split: bool = False) -> Instance:
-    locations, fleet, began = pick_locations(problem), problem.fleet, perf_counter()
-    floor, stops = build_floor(problem, locations)
+def build_instance(problem: Problem, may_split: bool = False, stop: Callable[[], bool] = never) -> Instance:
+    """Lines from stock get the nearest bins that their ranks allow."""
+    locations, entries, began = pick_locations(problem), wanted_entries(problem), perf_counter()
+    floor, stops = build_floor(problem, [*locations, *(problem.stock[number].location for number in entries)])
     floor_s = perf_counter() - began
-    table, (scale, capacity) = build_pick_table(problem, floor, stops, may_split), load_units(fleet)
-    orders = [problem.orders[number] for number in table.whole.tolist()]
-    owner, line, quantity = (table.picks[column].copy() for column in ("owner", "line", "quantity"))
-    picks = from_sizes(np.bincount(owner), table.picks["stop"])
-    amounts = amounts_of(table.picks, [order.totes for order in orders])
-    duration = fleet.line_time_s + fleet.unit_time_s * quantity
-    lines = [orders[order].lines[index] for order, index in zip(owner.tolist(), line.tolist(), strict=True)]
-    items = [entry.item for entry in lines]
-    if fleet.level_times_s:
-        duration += np.array([0, *fleet.level_times_s])[[entry.level or 0 for entry in lines]]
-    trip_groups = table.trip_group[table.whole]
-    groups = list(zip((order.group for order in orders), trip_groups.tolist(), strict=True))
-    pick_s = np.bincount(owner, duration).astype(np.float64)
+    supply = Supply(problem, floor, entries, stops[len(locations) :]) if problem.stock else None
+    likely_stop = supply.nearest_stop if supply else {}
+    table = build_pick_table(problem, floor, stops[: len(locations)], may_split, likely_stop, stop)
+    table, bins = supply.serve(table) if supply else (table, None)
+
+    orders, branch = [problem.orders[number] for number in table.whole.tolist()], table.trip_group[table.whole]
+    fields, amounts = _pick_fields(problem, orders, table.picks), amounts_of(table.picks, table.totes.tolist())
+    pick_s = np.bincount(table.picks["owner"], fields["pick_duration"]).astype(np.float64)
+    scale, capacity = load_units(problem.fleet)
     return Instance(
         problem=problem,
         floor=floor,
         orders=orders,
         unassigned=table.unassigned,
-        picks=picks,
-        pick_line=line,
-        pick_quantity=quantity,
-        pick_duration=duration,
-        pick_rank=_numbered(items, sorted(set(items))),
-        stops=distinct(owner, picks.items, len(orders)),
+        **fields,
         amounts=amounts,
         loads=np.ascontiguousarray(np.rint(amounts * scale), np.int64),
         capacity=capacity,
-        groups=_numbered(groups, list(dict.fromkeys(groups))),
+        groups=group_numbers(orders, branch),
         times=build_order_times(orders, table.whole, pick_s, problem, floor.way_home.least_after_unloading),
         previous_batch=table.previous_batch,
-        has_forks=bool(trip_groups.any()),
+        has_forks=bool(branch.any()),
+        may_pack_better=table.may_pack_better,
+        bins=bins,
         floor_s=floor_s,
     )
+
+
+def _pick_fields(problem: Problem, orders: Sequence[Order], picks: Picks) -> dict[str, Any]:
+    """Return the fields of an instance that follow from its pick table."""
+    fleet, owner = problem.fleet, picks["owner"]
+    lines = [orders[order].lines[line] for order, line in zip(owner.tolist(), picks["line"].tolist(), strict=True)]
+    items, duration = [line.item for line in lines], fleet.line_time_s + fleet.unit_time_s * picks["quantity"]
+    if fleet.level_times_s:
+        places = (
+            line if n == NONE else problem.stock[n] for line, n in zip(lines, picks["entry"].tolist(), strict=True)
+        )
+        duration += np.array([0, *fleet.level_times_s])[[place.level or 0 for place in places]]
+    return {
+        "pick_table": picks,
+        "picks": from_sizes(np.bincount(owner), picks["stop"]),
+        "pick_duration": duration,
+        "pick_rank": _numbered(items, sorted(set(items))),
+        "stops": distinct(owner, picks["stop"], len(orders)),
+    }
+
+
+def group_numbers(orders: Sequence[Order], branch: Ints) -> Ints:
+    """Number the orders so that just those of one group, and on one branch of the floor, share a number."""
+    groups = list(zip((order.group for order in orders), branch.tolist(), strict=True))
+    return _numbered(groups, list(dict.fromkeys(groups)))
 
 
 def _numbered(values: Sequence[Hashable], distinct_values: Sequence[Hashable]) -> Ints:

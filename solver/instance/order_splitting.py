@@ -1,79 +1,139 @@
-"""Cut an order that fits no AGV into short trips: by lines and, where it must be, by units.
+"""Cut an order that fits no AGV into parts that do: by lines and, where it must be, by units.
 
-The lines are packed by first fit in a few sequences, by size and by place, and the quickest result is kept.
+The lines are packed by first fit in a few sequences, by size and by place, and the quickest result is kept. An order
+that is packed into totes is cut between its totes. No two parts fit one AGV together, so no batch holds an order twice.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import Floats, Ints, Ragged, ragged
+from solver.core.arrays import NONE, Ints, Ragged, ragged
 from solver.floors.interface import Floor
+from solver.instance.quantities import DIGITS, FULL
+from solver.instance.totes import Tote, pack
+from solver.model.plan import UnassignedReason
 from solver.model.problem import Fleet, Order
 
 MOST_PARTS = 2_000
-# Less than the tolerance of the loads, so that a part that fits here also fits there.
-FULL = 1 + 5e-11
-DIGITS = 9
+# By previous batch: the lines and quantities that it had of the order.
+Earlier = Mapping[int, Sequence[tuple[int, float]]]
 
 
-class CannotSplitError(Exception):
-    def __init__(self, detail: str, single_unit: bool = False) -> None:
+class CannotPlanError(Exception):
+    """The order must stay unassigned. The message is for the user."""
+
+    def __init__(self, reason: UnassignedReason, detail: str) -> None:
         super().__init__(detail)
-        self.single_unit = single_unit
+        self.reason: UnassignedReason = reason
 
 
-@dataclass
-class Part:
-    previous_batch: int = -1
-    quantities: defaultdict[int, float] = field(default_factory=lambda: defaultdict(float))  # by line
+class Part(NamedTuple):
+    """What one AGV carries of an order. Unless the order is packed into totes, they all count as its first tote."""
+
+    contents: Sequence[Tote]
+    previous_batch: int
 
 
-def split(
-    order: Order,
-    fleet: Fleet,
-    floor: Floor,
-    stop_of: Mapping[int, int],
-    earlier: Mapping[int, Sequence[tuple[int, float]]],
-    most: int,
-) -> list[Part]:
-    """`stop_of` is by line. `earlier` holds, by previous batch, the lines and quantities that should stay together.
+class Splitter:
+    def __init__(self, order: Order, fleet: Fleet, most_parts: int, *, is_packed: bool) -> None:
+        self._order, self._fleet, self._most, self._is_packed = order, fleet, min(most_parts, MOST_PARTS), is_packed
+        limits = [fleet.max_volume or np.inf, fleet.max_weight or np.inf, 1, 1]
+        # As shares of an AGV's volume, weight, lines and totes.
+        self._unit = np.array([(line.unit_volume or 0, line.unit_weight or 0, 0, 0) for line in order.lines]) / limits
+        self._one_line = np.array([0, 0, 1 / (fleet.max_lines or np.inf), 0])
+        self._one_tote = np.array([0, 0, 0, is_packed / (fleet.max_totes or np.inf)])
+        self._parts, self._filled = list[Part](), np.zeros((self._most + 1, 4))
 
-    No two parts fit one AGV together, so a batch never holds an order twice.
-    """
-    limits = np.array([fleet.max_volume or np.inf, fleet.max_weight or np.inf])
-    shares = np.array([(line.unit_volume or 0, line.unit_weight or 0, 0) for line in order.lines]) / [*limits, 1]
-    left = [line.quantity for line in order.lines]
-    packing = _Packing(min(most, MOST_PARTS), shares, fleet.max_lines or np.inf)
-    for batch, picks in earlier.items():
-        kept: dict[int, float] = {}
-        for line, quantity in picks:
-            if 0 <= line < len(left) and (taken := min(quantity, left[line] - kept.get(line, 0))) > 0:
-                kept[line] = kept.get(line, 0) + taken
-        if kept and packing.add(kept, batch):
-            for line, quantity in kept.items():
-                left[line] = round(left[line] - quantity, DIGITS)
-    pieces = [
-        (line, piece)
-        for line, amount in enumerate(left)
-        for piece in _pieces(line, amount, shares[line].max(), packing)
-    ]
-    pieces.sort(key=lambda piece: -piece[1] * shares[piece[0]].max())
-    found = [packing.with_pieces(pieces)]
-    for rank in _ranks_by_place(floor, np.unique([stop_of[line] for line, _ in pieces])):
-        with suppress(CannotSplitError):
-            found.append(packing.with_pieces(sorted(pieces, key=lambda piece: rank[stop_of[piece[0]]])))
-    return min(found, key=lambda parts: round(_seconds(parts, fleet, floor, stop_of), 6)) if found[1:] else found[0]
+    def parts(self, earlier: Earlier, floor: Floor, stop_of: Mapping[int, int]) -> list[Part]:
+        """Return the order's parts. What a previous batch had of it stays together. `stop_of` is by line."""
+        left = {number: line.quantity for number, line in enumerate(self._order.lines) if line.quantity}
+        for line, quantity in left.items():
+            if min(1, quantity) * self._unit[line].max() > FULL:
+                raise CannotPlanError("oversize_unit", f"A single unit of line {line} is too big for an AGV.")
+        for batch, picks in earlier.items():
+            kept = dict[int, float]()
+            for line, quantity in picks:
+                if (taken := min(quantity, left.get(line, 0) - kept.get(line, 0))) > 0:
+                    kept[line] = kept.get(line, 0) + taken
+            if kept and self._add(self._in_totes(kept) if self._is_packed else [kept], batch):
+                left |= {line: round(left[line] - quantity, DIGITS) for line, quantity in kept.items()}
+        if self._is_packed:
+            return self._with(self._in_totes(left))
+        pieces = [(line, piece) for line, quantity in left.items() for piece in self._pieces(line, quantity)]
+        pieces.sort(key=lambda piece: -piece[1] * self._unit[piece[0]].max())
+        found = [self._with({line: piece} for line, piece in pieces)]
+        for rank in _ranks_by_place(floor, np.unique([stop_of[line] for line, _ in pieces])):
+            with suppress(CannotPlanError):
+                in_turn = sorted(pieces, key=lambda piece: rank[stop_of[piece[0]]])
+                found.append(self._with({line: piece} for line, piece in in_turn))
+        return min(found, key=lambda parts: _seconds(parts, self._fleet, floor, stop_of)) if found[1:] else found[0]
+
+    def check_count(self, parts: float) -> None:
+        if parts > self._most:
+            raise CannotPlanError("oversize", f"The order fits no AGV, and would need more than {self._most:,} trips.")
+
+    def _in_totes(self, quantities: Mapping[int, float]) -> list[Tote]:
+        """No tote is filled with more than an AGV can carry."""
+        fleet = self._fleet
+        volume = min(filter(None, (fleet.tote_volume, fleet.max_volume)), default=None)
+        weight = min(filter(None, (fleet.tote_weight, fleet.max_weight)), default=None)
+        totes = pack(self._order.lines, quantities, replace(fleet, tote_volume=volume, tote_weight=weight))
+        most = fleet.max_lines or len(self._order.lines)
+        return [dict(list(tote.items())[n : n + most]) for tote in totes for n in range(0, len(tote), most)]
+
+    def _pieces(self, line: int, quantity: float) -> Iterator[float]:
+        """Cut a line into as many full AGVs as it takes, and the rest."""
+        share = self._unit[line].max()
+        if quantity * share > FULL:
+            most_units = math.floor(FULL / share)
+            self.check_count(quantity / (most_units + 1))
+            while quantity * share > FULL:
+                yield most_units
+                quantity = round(quantity - most_units, DIGITS)
+        if quantity > 0:
+            yield quantity
+
+    def _with(self, totes: Iterable[Tote]) -> list[Part]:
+        """Return the parts as they would be with these added one by one."""
+        trial = copy(self)
+        trial._parts, trial._filled = self._parts.copy(), self._filled.copy()
+        for tote in totes:
+            trial._add([tote], NONE)
+        return trial._parts if self._is_packed else [part._replace(contents=[_merged(part)]) for part in trial._parts]
+
+    def _add(self, totes: Sequence[Tote], previous_batch: int) -> bool:
+        """Put the totes into the first part with room for all of them. Return False if not even a new one has."""
+        load = sum(quantity * self._unit[line] + self._one_line for tote in totes for line, quantity in tote.items())
+        load += len(totes) * self._one_tote
+        room = (self._filled[: len(self._parts) + 1] + load <= FULL).all(axis=1)
+        if not room.any():
+            return False
+        number = int(room.argmax())
+        if number == len(self._parts):
+            self.check_count(number + 1)
+            self._parts.append(Part([], previous_batch))
+        self._filled[number] += load
+        self._parts[number] = self._parts[number]._replace(contents=[*self._parts[number].contents, *totes])
+        return True
+
+
+def _merged(part: Part) -> Tote:
+    quantities: Counter[int] = Counter()
+    for tote in part.contents:
+        quantities.update(tote)
+    return dict(quantities)
 
 
 def _ranks_by_place(floor: Floor, stops: Ints) -> Iterator[dict[int, int]]:
     """Yield ways to number the stops: along a sweep of the floor, back along it, and from the farthest in."""
-    if len(stops) > 1:
+    if len(stops) > 1 and NONE not in stops:
         sweep = _quick_tours(floor, ragged([stops])).items
         farthest_first = stops[np.argsort(-floor.lengths(Ragged(np.arange(len(stops) + 1), stops)), kind="stable")]
         for sequence in (sweep, sweep[::-1], farthest_first):
@@ -85,54 +145,6 @@ def _quick_tours(floor: Floor, stops: Ragged) -> Ragged:
 
 
 def _seconds(parts: list[Part], fleet: Fleet, floor: Floor, stop_of: Mapping[int, int]) -> float:
-    stops = ragged([sorted({stop_of[line] for line in part.quantities}) for part in parts])
+    stops = ragged([sorted({stop_of[line] for line in part.contents[0]}) for part in parts])
     driving_s = float(floor.lengths(_quick_tours(floor, stops)).sum()) / fleet.speed_m_s
-    return driving_s + fleet.depot_time_s * len(parts) + fleet.stop_time_s * len(stops.items)
-
-
-class _Packing:
-    def __init__(self, most: int, shares: Floats, max_lines: float) -> None:
-        self.parts: list[Part] = []
-        self._most, self._shares, self._filled = most, shares, np.zeros((most + 1, 3))
-        self._one_line = np.array([0, 0, 1 / max_lines])
-
-    def add(self, quantities: Mapping[int, float], previous_batch: int = -1) -> bool:
-        """Put the quantities into the first part with room for all of them. False if not even a new one has."""
-        load = sum(quantity * self._shares[line] + self._one_line for line, quantity in quantities.items())
-        room = (self._filled[: len(self.parts) + 1] + load <= FULL).all(axis=1)
-        if not room.any():
-            return False
-        number = int(room.argmax())
-        if number == len(self.parts):
-            self.check_count(number + 1)
-            self.parts.append(Part(previous_batch))
-        self._filled[number] += load
-        for line, quantity in quantities.items():
-            self.parts[number].quantities[line] += quantity
-        return True
-
-    def with_pieces(self, pieces: Sequence[tuple[int, float]]) -> list[Part]:
-        """Return the parts as they would be with these lines and quantities too."""
-        trial = copy(self)
-        trial.parts = [Part(part.previous_batch, part.quantities.copy()) for part in self.parts]
-        trial._filled = self._filled.copy()
-        for line, quantity in pieces:
-            trial.add({line: quantity})
-        return trial.parts
-
-    def check_count(self, parts: float) -> None:
-        if parts > self._most:
-            raise CannotSplitError(f"The order fits no AGV, and would need more than {self._most:,} trips.")
-
-
-def _pieces(line: int, quantity: float, unit_share: float, packing: _Packing) -> Iterator[float]:
-    if quantity * unit_share > FULL:
-        if unit_share > FULL:
-            raise CannotSplitError(f"A single unit of line {line} is too big for an AGV.", single_unit=True)
-        most_units = math.floor(FULL / unit_share)
-        packing.check_count(quantity / (most_units + 1))
-        while quantity * unit_share > FULL:
-            yield most_units
-            quantity = round(quantity - most_units, DIGITS)
-    if quantity > 0:
-        yield quantity
+    return round(driving_s + fleet.depot_time_s * len(parts) + fleet.stop_time_s * len(stops.items), 6)

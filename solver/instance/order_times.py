@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.arrays import Floats, Ints
-from solver.instance.breaks import breaks_by_agv
-from solver.model.problem import Order, Problem
+from solver.model.problem import Fleet, Order, Problem
 
 # One step of priority outweighs any difference in the batches' lengths, up to this many steps.
 URGENCY_STEP, URGENCY_STEPS = 100.0, 4
@@ -44,6 +43,34 @@ def build_order_times(
         breaks=breaks_by_agv(fleet),
         busy_until=float(problem.busy_until_s),
     )
+
+
+def breaks_by_agv(fleet: Fleet) -> Floats:
+    """Return each AGV's breaks as starts and ends, sorted, and padded with infinity."""
+    in_turn = sorted(fleet.breaks, key=lambda pause: pause.start_s)
+    rows = [[(b.start_s, b.end_s) for b in in_turn if b.agv in (None, agv)] for agv in range(1, fleet.agvs + 1)]
+    table = np.full((fleet.agvs, max(map(len, rows)), 2), np.inf)
+    for agv, own in enumerate(rows if in_turn else ()):
+        table[agv, : len(own)] = np.reshape(own, (-1, 2))
+    return table
+
+
+def without_far_times(times: OrderTimes, work_s: float) -> OrderTimes:
+    """Drop the due times, and then the breaks, if one AGV could do that much work before the first of them.
+
+    They bind no sensible plan, and a window without them gets the quicker searches and the proofs.
+    """
+    if not (has_due_times(times) or times.breaks.size):
+        return times
+    horizon = max(times.release.max(), times.available[np.isfinite(times.available)].max(), times.busy_until) + work_s
+    has_breaks = False
+    for start, end in np.unique(times.breaks.reshape(-1, 2), axis=0).tolist():
+        if start < horizon:  # At worst, all the work starts again after it.
+            horizon, has_breaks = max(horizon, end + work_s), True
+    if times.due.min() <= horizon:
+        return times
+    breaks = times.breaks if has_breaks else np.zeros((len(times.available), 0, 2))
+    return times._replace(due=np.full_like(times.due, np.inf), breaks=breaks)
 
 
 def has_due_times(times: OrderTimes) -> bool:

@@ -22,6 +22,7 @@ class Solution:
     tours: Ragged  # of stops, by batch
     routing: Routing
     optimal: bool = False
+    agv: Ints | None = None  # by batch, where the search has chosen the AGVs. The batches are then listed by start.
     schedule: Schedule | None = None  # where the algorithm has planned the traffic
 
     def distance_m(self, floor: Floor) -> float:

@@ -8,7 +8,7 @@ from solver.instance.instance import Instance
 from solver.model.plan import Current
 from solver.search.context import SolveContext
 from solver.search.final_routes import Refined, on_shortest_routes
-from solver.traffic.first_come import waiting_s
+from solver.search.traffic.first_come import waiting_s
 
 
 def current_cost(context: SolveContext) -> Current | None:
@@ -18,8 +18,7 @@ def current_cost(context: SolveContext) -> Current | None:
         return None
     batches, polishing = _current_batches(instance), context.budget.share(context.parameters.stages.polish_share)
     solution = on_shortest_routes(context, Refined(batches, None), polishing)
-    time_s = instance.total_time_s(float(instance.floor.lengths(solution.tours).sum()), batches)
-    time_s += waiting_s(context, solution)
+    time_s = context.total_time_s(solution) + waiting_s(context, solution)
     return Current(row_count(batches), round(solution.distance_m(instance.floor), 3), round(time_s, 3))
 
 

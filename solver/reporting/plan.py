@@ -13,7 +13,7 @@ from solver.model.plan import Baseline, Batch, Current, Late, Plan, Routing, Sum
 from solver.reporting.lateness import done_times, late_orders
 from solver.reporting.timetable import build_batches
 from solver.search.context import SolveContext
-from solver.traffic.first_come import waiting_s
+from solver.search.traffic.first_come import waiting_s
 
 
 class _Busy(NamedTuple):
@@ -22,9 +22,8 @@ class _Busy(NamedTuple):
 
 
 def baseline_of(context: SolveContext) -> Baseline:
-    instance, baseline = context.instance, context.baseline
-    time_s = instance.total_time_s(float(instance.floor.lengths(baseline.tours).sum()), baseline.batches)
-    return Baseline("fcfs-s-shape", round(context.baseline_m, 3), round(time_s + waiting_s(context, baseline), 3))
+    time_s = context.total_time_s(context.baseline) + waiting_s(context, context.baseline)
+    return Baseline("fcfs-s-shape", round(context.baseline_m, 3), round(time_s, 3))
 
 
 def build_plan(context: SolveContext, solution: Solution, baseline: Baseline, current: Current | None) -> Plan:
@@ -48,15 +47,13 @@ def build_plan(context: SolveContext, solution: Solution, baseline: Baseline, cu
 
 
 def _lower_bound_s(context: SolveContext, summary: Summary) -> float | None:
-    """With due times or a makespan, the best plan need not have the least total time."""
+    """Return a total time that no plan can beat. With due times or a makespan, even the best plan may take longer."""
     instance = context.instance
     if summary.optimal and not context.is_timed:
         return summary.total_time_s
-    if context.lower_bound is None or instance.has_split_orders or instance.has_forks:
+    if context.lower_bound is None or not instance.covers_every_batch:
         return None
-    seconds = (
-        context.lower_bound / instance.router.scale / instance.problem.fleet.speed_m_s + instance.pick_duration.sum()
-    )
+    seconds = context.lower_bound * instance.seconds_per_unit + instance.pick_duration.sum()
     # The router's units and the plan's times are both rounded.
     return max(0.0, round(float(seconds) * (1 - 1e-6) - 1e-3 * summary.batches, 3))
 

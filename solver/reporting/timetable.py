@@ -1,14 +1,12 @@
 """Turn a solution into the plan's batches: paths, totes, AGVs, and the time of every pick."""
 
-from collections import deque
 from collections.abc import Sequence
-from dataclasses import fields
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.core.arrays import (
+    NONE,
     Floats,
     Ints,
     Ragged,
@@ -27,8 +25,8 @@ from solver.instance.solution import Solution
 from solver.model.plan import Batch, Pick, Waypoint
 from solver.reporting.waits import Traffic, no_traffic, traffic_of
 from solver.search.context import SolveContext
-from solver.traffic.first_come import as_it_comes
-from solver.traffic.trips import trips_of
+from solver.search.traffic.first_come import as_it_comes
+from solver.search.traffic.trips import trips_of
 
 
 class PickSequence(NamedTuple):
@@ -54,7 +52,7 @@ def build_batches(context: SolveContext, solution: Solution, paths: Paths) -> li
     durations = fleet.depot_time_s + lengths / fleet.speed_m_s + picking
     way_back_s = (lengths - driven[paths.unload_at]) / fleet.speed_m_s
 
-    agv_of, starts, traffic = _schedule(context, solution, paths, members, durations)
+    agv_of, starts, traffic = _schedule(context, solution, paths, durations)
     durations += traffic.waited[paths.start[1:] - 1]
     way_back_s += traffic.waited[paths.start[1:] - 1] - traffic.waited[paths.unload_at]
     sequence.start_s[:] += traffic.waited[paths.start[row_of_items(sequence.picks)] + sequence.path_index]
@@ -89,10 +87,10 @@ def build_batches(context: SolveContext, solution: Solution, paths: Paths) -> li
 
 
 def _schedule(
-    context: SolveContext, solution: Solution, paths: Paths, members: Ragged, durations: Floats
+    context: SolveContext, solution: Solution, paths: Paths, durations: Floats
 ) -> tuple[Ints, Floats, Traffic]:
     if paths.zoning is None:
-        return *context.free_schedule(members, durations), no_traffic(paths)
+        return *context.free_schedule(solution, durations), no_traffic(paths)
     if solution.schedule is None:
         trips, schedule = as_it_comes(context, solution, paths)
     else:
@@ -122,24 +120,16 @@ def _build_picks(instance: Instance, members: Ragged, sequence: PickSequence, ba
     totes, first_tote = instance.amounts[members.items, TOTES], np.empty(len(instance.orders), np.int64)
     first_tote[members.items] = sums_within(totes, members.start) - totes + 1
     start = batch_starts[row_of_items(sequence.picks)] + sequence.start_s
-    ids = [order.id for order in instance.orders]
-    # Lest noise round one pick's end up, and the next one's start down.
-    start += 1e-7
-    return _many_picks(
-        order_id=np.array(ids, object)[sequence.order],
-        line=instance.pick_line[sequence.picks.items],
-        quantity=instance.pick_quantity[sequence.picks.items],
-        tote=first_tote[sequence.order],
-        path_index=sequence.path_index,
-        start_s=start.round(3),
-        end_s=(start + sequence.duration_s).round(3),
-        entry=np.full(len(start), None),
+    start += 1e-7  # Lest noise round one pick's end up, and the next one's start down.
+    rows, ids = instance.pick_table[sequence.picks.items], np.array([order.id for order in instance.orders], object)
+    columns = (
+        ids[sequence.order],
+        rows["line"],
+        rows["quantity"],
+        first_tote[sequence.order] + rows["tote"],
+        sequence.path_index,
+        start.round(3),
+        (start + sequence.duration_s).round(3),
+        np.where(rows["entry"] == NONE, None, rows["entry"]),  # type: ignore[call-overload]
     )
-
-
-def _many_picks(**columns: np.ndarray) -> list[Pick]:
-    """Filling the slots a column at a time is five times as quick as a frozen dataclass's own constructor."""
-    picks = list(map(object.__new__, repeat(Pick, len(columns["line"]))))
-    for field in fields(Pick):
-        deque(map(getattr(Pick, field.name).__set__, picks, columns[field.name].tolist()), maxlen=0)
-    return picks
+    return list(map(Pick, *(column.tolist() for column in columns)))

@@ -11,7 +11,7 @@ from solver.core.arrays import Floats, sums_within
 from solver.floors.interface import Floor, Paths
 from solver.instance.solution import Schedule
 from solver.model.plan import Stay, Wait
-from solver.traffic.trips import Trips, entry_times
+from solver.search.traffic.trips import Trips, entry_times
 
 
 class Traffic(NamedTuple):

@@ -9,38 +9,39 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.core.arrays import Ints
+from solver.evaluation.batch_costs import by_batch
 from solver.instance.order_times import OrderTimes
-from solver.scheduling.list_scheduling import Trips, by_batch
+from solver.scheduling.list_scheduling import Jobs
 
 
-def earliest_due_first(times: OrderTimes, trips: Trips) -> Ints:
-    return np.lexsort((-trips.duration, -trips.urgency, by_batch(np.minimum, times.due, trips.members)))
+def earliest_due_first(times: OrderTimes, jobs: Jobs) -> Ints:
+    return np.lexsort((-jobs.duration, -jobs.urgency, by_batch(np.minimum, times.due, jobs.members)))
 
 
-def most_urgent_first(times: OrderTimes, trips: Trips) -> Ints:
-    return np.lexsort((-trips.duration, by_batch(np.minimum, times.due, trips.members), -trips.urgency))
+def most_urgent_first(times: OrderTimes, jobs: Jobs) -> Ints:
+    return np.lexsort((-jobs.duration, by_batch(np.minimum, times.due, jobs.members), -jobs.urgency))
 
 
-def most_at_stake_first(times: OrderTimes, trips: Trips) -> Ints:
+def most_at_stake_first(times: OrderTimes, jobs: Jobs) -> Ints:
     """By the weight of the orders that can be late, for each second that the batch takes."""
-    at_stake = by_batch(np.add, times.weight * np.isfinite(times.due), trips.members)
-    return np.argsort(-at_stake / (trips.duration + 1e-9), kind="stable")
+    at_stake = by_batch(np.add, times.weight * np.isfinite(times.due), jobs.members)
+    return np.argsort(-at_stake / (jobs.duration + 1e-9), kind="stable")
 
 
 RULES = (earliest_due_first, most_urgent_first, most_at_stake_first)
 
 
-def candidate_lists(times: OrderTimes, trips: Trips) -> Iterator[Ints]:
+def candidate_lists(times: OrderTimes, jobs: Jobs) -> Iterator[Ints]:
     """Yield each rule's list and then, where there are release times, its twin that keeps no AGV idle."""
-    lists = [rule(times, trips) for rule in RULES]
+    lists = [rule(times, jobs) for rule in RULES]
     yield from lists
-    if trips.release.any():
-        yield from (_without_delay(times, trips, by_rule) for by_rule in lists)
+    if jobs.release.any():
+        yield from (_without_delay(times, jobs, by_rule) for by_rule in lists)
 
 
-def _without_delay(times: OrderTimes, trips: Trips, by_rule: Ints) -> Ints:
+def _without_delay(times: OrderTimes, jobs: Jobs, by_rule: Ints) -> Ints:
     """Whenever an AGV is free, it takes the first batch in the rule's order that has been released."""
-    release, duration = trips.release[by_rule].tolist(), trips.duration[by_rule].tolist()
+    release, duration = jobs.release[by_rule].tolist(), jobs.duration[by_rule].tolist()
     unreleased = sorted(range(len(release)), key=release.__getitem__, reverse=True)
     free_at, ready, sequence = sorted(times.available.tolist()), list[int](), []
     while unreleased or ready:

@@ -44,14 +44,3 @@ def _relieve_busiest(durations: Floats, agv_of: Ints, agvs: int, compared: Ints)
     if theirs < len(compared):
         agv_of[compared[theirs]] = busiest
     return True
-
-
-def start_times(durations: Floats, agv_of: Ints, sequence: Ints) -> Floats:
-    """Return when each batch starts, where every AGV drives its batches back to back in `sequence`."""
-    starts, free_at = np.empty(len(durations)), dict.fromkeys(agv_of.tolist(), 0.0)
-    for batch, agv, duration in zip(
-        sequence.tolist(), agv_of[sequence].tolist(), durations[sequence].tolist(), strict=True
-    ):
-        starts[batch] = free_at[agv]
-        free_at[agv] += duration
-    return starts

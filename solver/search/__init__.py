@@ -1,1 +1,1 @@
-"""The search that goes past the paper: annealing over batches with exact routes, and set partitioning."""
+"""The searches that go past the paper. All but the one for less waiting are simulated annealing."""

@@ -1,24 +1,26 @@
 """What the stages of one solve share: the instance, the options, the budget, and the record of their gains."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from time import perf_counter
+from typing import Any, Self
 
 import numpy as np
 
 from solver.batching.fcfs import fcfs_batches
 from solver.core.arrays import Floats, Ints, Ragged, row_count
 from solver.core.budget import Budget
+from solver.evaluation.rank import Objective
 from solver.floors.tours import stops_of
 from solver.instance.instance import Instance
-from solver.instance.order_times import has_due_times, is_still
+from solver.instance.order_times import has_due_times
 from solver.instance.previous_plan import PreviousPlan, previous_of
 from solver.instance.solution import Solution
 from solver.model.options import Options
 from solver.model.plan import Progress, Stage
 from solver.scheduling.dispatch import Dispatch
-from solver.scheduling.load_balancing import assign_agvs, start_times
 from solver.search.parameters import SearchParameters
 
 
@@ -35,6 +37,16 @@ class SolveContext:
     _stage_began: float = field(default_factory=perf_counter)
     _best_m: float = np.inf
 
+    def aside(self, budget: Budget, **changes: Any) -> Self:
+        """Return a context for a side trial, with those fields changed. It records no stages, and no distances."""
+
+        def report(progress: Progress) -> None:
+            self.report(progress.stage, np.inf)
+
+        trial = copy(self)
+        vars(trial).update(budget=budget, stages=[], on_progress=report, **changes)
+        return trial
+
     @cached_property
     def baseline(self) -> Solution:
         return self.on_baseline_tours(fcfs_batches(self.instance, np.arange(len(self.instance.orders))))
@@ -45,7 +57,15 @@ class SolveContext:
 
     @cached_property
     def previous(self) -> PreviousPlan | None:
-        return None if self.instance.problem.previous is None else previous_of(self.instance)
+        """The previous plan, if any of its batches is left."""
+        previous = previous_of(self.instance) if self.instance.problem.previous else None
+        return previous if previous and row_count(previous.batches) else None
+
+    @property
+    def objective(self) -> Objective:
+        """The objective on a floor where no AGV has to wait."""
+        order_s = self.baseline_m / len(self.instance.orders) / self.instance.problem.fleet.speed_m_s
+        return Objective(self.for_makespan, self.parameters.timed.change_fee * order_s if self.previous else 0.0)
 
     @property
     def is_small(self) -> bool:
@@ -55,7 +75,7 @@ class SolveContext:
     def for_makespan(self) -> bool:
         return self.options.objective == "makespan"
 
-    @cached_property
+    @property
     def is_timed(self) -> bool:
         """Whether a plan with a lower total time can be the worse one."""
         return self.for_makespan or has_due_times(self.instance.times) or self.previous is not None
@@ -63,14 +83,10 @@ class SolveContext:
     def on_baseline_tours(self, batches: Ragged) -> Solution:
         return Solution(batches, self.instance.floor.baseline_tours(stops_of(self.instance.stops, batches)), "s-shape")
 
-    def free_schedule(self, batches: Ragged, durations: Floats) -> tuple[Ints, Floats]:
+    def free_schedule(self, solution: Solution, durations: Floats) -> tuple[Ints, Floats]:
         """Return each batch's AGV and start, as if no AGV were in another's way."""
-        if self.is_timed or not is_still(self.instance.times):
-            return Dispatch(self.instance.times, batches, durations, self.for_makespan).schedule(self.previous)
-        agv_of = assign_agvs(durations, self.instance.problem.fleet.agvs)
-        return agv_of, start_times(
-            durations, agv_of, np.argsort(np.minimum.reduceat(batches.items, batches.start[:-1]))
-        )
+        dispatch = Dispatch(self.instance.times, solution.batches, durations, self.objective)
+        return dispatch.schedule(self.previous, solution.agv)
 
     def with_grace(self) -> Budget:
         """Return a budget for a step that must not be skipped just because the time is up."""
@@ -94,9 +110,6 @@ class SolveContext:
         self.end_stage(name, solution.distance_m(self.instance.floor))
         return solution
 
-    def cost_m(self, solution: Solution) -> float:
-        """Return the part of the total time that a plan can change, as a length."""
-        instance, fleet = self.instance, self.instance.problem.fleet
-        stops_m = fleet.stop_time_s * fleet.speed_m_s * int(instance.timed_stops(solution.batches).sum())
-        trips_m = instance.trip_charge_m * row_count(solution.batches)
-        return float(instance.floor.lengths(solution.tours).sum()) + trips_m + stops_m
+    def total_time_s(self, solution: Solution) -> float:
+        """Return the solution's total time if no AGV has to wait."""
+        return self.instance.total_time_s(float(self.instance.floor.lengths(solution.tours).sum()), solution.batches)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solver.core.arrays import Ragged, cut, join, row_count
+from solver.core.arrays import Ints, Ragged, cut, join, row_count
 from solver.core.budget import Budget
 from solver.floors.tours import stops_of
 from solver.instance.solution import Solution
@@ -15,6 +15,7 @@ class Refined(NamedTuple):
     batches: Ragged
     tours: Ragged | None  # where it has kept them
     proven: bool = False  # to be the best, given that their routes are exact
+    agv: Ints | None = None  # see `Solution`
 
 
 def on_shortest_routes(context: SolveContext, refined: Refined, polishing: Budget) -> Solution:
@@ -30,4 +31,6 @@ def on_shortest_routes(context: SolveContext, refined: Refined, polishing: Budge
                 [tours, floor.stops_only(floor.baseline_tours(cut(stops, row_count(tours), row_count(stops))))]
             )
     is_exact = is_exact or router.polish(tours, polishing, context.options.seed)
-    return Solution(refined.batches, tours, "exact" if is_exact else "heuristic", optimal=refined.proven and is_exact)
+    return Solution(
+        refined.batches, tours, "exact" if is_exact else "heuristic", refined.proven and is_exact, refined.agv
+    )

@@ -8,7 +8,7 @@ from typing import Self
 
 from solver.core.arrays import Ragged, row_count
 from solver.core.budget import Budget
-from solver.search.proof import Listing, Verdict, list_and_bound, settle
+from solver.exact.proof.listing import Listing, Verdict, list_and_bound, settle
 from solver.search.threads import SearchThreads
 
 FEWEST_NODES = 10
@@ -23,7 +23,8 @@ class Prover:
         iterations = threads.context.options.max_iterations
         self._most_nodes = None if iterations is None else iterations // self._parameters.iterations_per_node
         is_too_short = self._most_nodes is not None and self._most_nodes < FEWEST_NODES
-        self._may_list = not is_too_short and len(threads.instance.orders) <= self._parameters.most_orders
+        is_worth_it = len(threads.instance.orders) <= self._parameters.most_orders and not threads.instance.bins
+        self._may_list = is_worth_it and not is_too_short
         self._executor, self._is_closing = ThreadPoolExecutor(1), False
         self._running: Future[None] | None = None
         self._verdict: Verdict | None = None
@@ -68,6 +69,13 @@ class Prover:
             self._start(self._list, self._parameters.listing_share)
         elif has_a_good_plan and self.listing and not self._verdict and self._is_within_reach(self.listing):
             self._start(self._settle, self._parameters.lone_share)
+
+    def find_a_bound(self, budget: Budget) -> None:
+        """Find just the lower bound, on the calling thread."""
+        if self._may_list:
+            self.listing = list_and_bound(
+                self._threads.instance, self._parameters.fewest_batches, self._parameters, budget
+            )
 
     def _start(self, step: Callable[[Budget], None], share_in_turn: float) -> None:
         whole = self._threads.effort.budget

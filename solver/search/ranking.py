@@ -1,4 +1,4 @@
-"""Compare plans where times matter: by lateness, then by the objective."""
+"""Put costed batches on AGVs, to find out how their plan ranks on a floor where no AGV has to wait."""
 
 from typing import NamedTuple
 
@@ -6,67 +6,59 @@ import numpy as np
 
 from solver.core.arrays import Floats, Ints, to_labels
 from solver.core.budget import Budget
-from solver.instance.batch_costs import CostedBatches, costed_alone
+from solver.evaluation.batch_costs import CostedBatches, costed_alone, durations_of
+from solver.evaluation.rank import Rank, rank_of
+from solver.instance.instance import Instance
 from solver.instance.previous_plan import kept_rows
 from solver.scheduling.dispatch import Dispatch
-from solver.scheduling.list_scheduling import by_batch
 from solver.search.context import SolveContext
-
-
-class Rank(NamedTuple):
-    lateness: float  # weighted
-    makespan: float  # 0 where that is not the objective
-    cost: float  # with the fees for changing a previous plan
 
 
 class RankedPlan(NamedTuple):
     rank: Rank
     plan: CostedBatches  # in the order in which the batches go out
+    agv: Ints  # by batch, like the next
+    end: Floats
 
     @property
     def is_late(self) -> bool:
         return self.rank.lateness > 0
 
+    def late_orders(self, due: Floats) -> Ints:
+        return np.flatnonzero(self.end[to_labels(self.plan.batches)] > due + 1e-3)
 
-class Ranking:
-    def __init__(self, context: SolveContext, unit: float) -> None:
-        """`unit` is a plan's length for an order."""
-        self._context, self._instance, self.unit = context, context.instance, unit
-        self.fee = context.parameters.joint_scheduling.change_fee * unit
-        self.seconds_per_unit = 1 / (self._instance.router.scale * self._instance.problem.fleet.speed_m_s)
 
-    def in_good_order(self, plan: CostedBatches) -> RankedPlan:
-        return self.as_listed(plan.only(self._dispatch(plan).good_list()))
+def in_good_order(context: SolveContext, plan: CostedBatches) -> RankedPlan:
+    return as_listed(context, plan.only(_dispatch(context, plan).good_list()))
 
-    def as_listed(self, plan: CostedBatches) -> RankedPlan:
-        score = self._dispatch(plan).run(np.arange(len(plan.costs)))
-        kept = int((kept_rows(self._context.previous, plan.batches) >= 0).sum())
-        makespan = round(score.makespan, 4) * self._context.for_makespan
-        return RankedPlan(Rank(round(score.lateness, 4), makespan, plan.total - self.fee * kept), plan)
 
-    def schedule(self, plan: CostedBatches) -> Dispatch:
-        """Send the batches out as they are listed."""
-        dispatch = self._dispatch(plan)
-        dispatch.run(np.arange(len(plan.costs)))
-        return dispatch
+def as_listed(context: SolveContext, plan: CostedBatches, agv: Ints | None = None) -> RankedPlan:
+    """Send the batches out as they are listed: on the AGVs that can start them first, or on those, if better."""
+    dispatch = _dispatch(context, plan)
+    if agv is not None and dispatch.rank(dispatch.as_given) <= dispatch.rank(dispatch.as_given, agv):
+        agv = None
+    kept = float((kept_rows(context.previous, plan.batches) >= 0).sum())
+    totals = dispatch.run(dispatch.as_given, agv)._replace(kept=kept)
+    in_turn = np.argsort(dispatch.board.start, kind="stable")
+    return RankedPlan(
+        rank_of(context.objective, totals), plan.only(in_turn), dispatch.board.agv[in_turn], dispatch.ends[in_turn]
+    )
 
-    def late_orders(self, plan: CostedBatches, due: Floats) -> Ints:
-        return np.flatnonzero(self.schedule(plan).ends[to_labels(plan.batches)] > due + 1e-3)
 
-    def reachable_due_times(self, budget: Budget) -> Floats | None:
-        """Lateness that no plan can avoid would only blunt a search's bounds, so these times leave it out."""
-        times = self._instance.times
-        urgent = np.flatnonzero(np.isfinite(times.due))
-        if not len(urgent):
-            return times.due
-        alone = costed_alone(self._instance, urgent, budget)
-        if alone is None:
-            return None
-        earliest = np.maximum(times.release, times.available.min()) + times.pick_s
-        earliest[urgent] += alone.costs * self.seconds_per_unit
-        return np.maximum(times.due, earliest)
+def reachable_due_times(instance: Instance, budget: Budget) -> Floats | None:
+    """Return the due times, each put off to when its order could be done at best. Return None if the budget ends.
 
-    def _dispatch(self, plan: CostedBatches) -> Dispatch:
-        times = self._instance.times
-        durations = plan.costs * self.seconds_per_unit + by_batch(np.add, times.pick_s, plan.batches)
-        return Dispatch(times, plan.batches, durations, self._context.for_makespan)
+    Lateness that no plan can avoid would only blunt a search's bounds.
+    """
+    times, urgent = instance.times, np.flatnonzero(np.isfinite(instance.times.due))
+    if not len(urgent):
+        return times.due
+    if (alone := costed_alone(instance, urgent, budget)) is None:
+        return None
+    earliest = np.maximum(times.release, times.available.min())
+    earliest[urgent] += durations_of(instance, alone)
+    return np.maximum(times.due, earliest)
+
+
+def _dispatch(context: SolveContext, plan: CostedBatches) -> Dispatch:
+    return Dispatch(context.instance.times, plan.batches, durations_of(context.instance, plan), context.objective)

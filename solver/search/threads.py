@@ -9,7 +9,7 @@ import numpy as np
 from solver.core.arrays import Ints, Keys
 from solver.core.budget import Budget
 from solver.core.rng import new_stream
-from solver.instance.batch_costs import CostedBatches
+from solver.evaluation.batch_costs import CostedBatches, metres_of, route_units
 from solver.search.annealing.annealer import Annealer
 from solver.search.context import SolveContext
 from solver.search.effort import Effort
@@ -40,22 +40,9 @@ class SearchThreads:
         return min(self.context.parameters.most_threads, self.context.cores())
 
     @property
-    def distance_m(self) -> float:
-        tours = self.best.tours
-        return (
-            self._length / self.instance.router.scale
-            if tours is None
-            else float(self.instance.floor.metres(tours).sum())
-        )
-
-    @property
     def units_per_order(self) -> float:
         """The scale of a move's gain or loss, and so of the temperature."""
-        return max(1.0, self._length / len(self.instance.orders))
-
-    @property
-    def _length(self) -> int:
-        return self.best.total - int(self.instance.charges(self.best.batches).sum())
+        return max(1.0, route_units(self.instance, self.best) / len(self.instance.orders))
 
     def coolings(self) -> Iterator[Budget]:
         parameters, orders = self.context.parameters, len(self.instance.orders)
@@ -92,4 +79,4 @@ class SearchThreads:
         return [shares[index % size].result()[index // size] for index in range(len(tasks))]
 
     def _report(self) -> None:
-        self.context.report("refine", self.distance_m, self.effort.spent)
+        self.context.report("refine", metres_of(self.instance, self.best), self.effort.spent)

@@ -5,8 +5,8 @@ import numpy as np
 from solver.core.arrays import NONE, Floats, Ints, Keys, Ragged, cut, from_labels, row_count, row_of_items
 from solver.core.budget import Budget
 from solver.core.simd import LANES, lane_array
+from solver.evaluation.batch_costs import CostedBatches, costed, with_routes
 from solver.floors.interface import SIGNATURE_WORDS, Members
-from solver.instance.batch_costs import CostedBatches, costed, with_routes
 from solver.instance.instance import Instance
 from solver.instance.limits import LIMITS
 from solver.search.annealing.chain import FORBIDDEN, PARKED_MOVE, STATUS, Batches, Chain, Orders, Pool, Signatures
@@ -14,7 +14,7 @@ from solver.search.annealing.hunches import Hunches
 from solver.search.annealing.metropolis import MOST_PARKED, anneal
 from solver.search.annealing.shared_charges import new_shared_charges
 from solver.search.annealing.swap_candidates import ORDER_BITS, SCALARS, SIZE, SIZE_UNITS, batch_bits
-from solver.search.annealing.timeline import new_timeline
+from solver.search.annealing.timeline import no_timeline
 from solver.search.annealing.totals import start_chain
 from solver.search.parameters import HunchParameters, SearchParameters
 
@@ -48,6 +48,7 @@ class Annealer:
         first, following = np.full(slots, NONE), np.full(count, NONE)
         # A last key and load of zero let NONE stand for "no order" with no test.
         keys = np.append(instance.order_keys[numbers], np.uint64(0))
+        members, batch_keys = Members(first, following, numbers, keys), np.zeros(slots, np.uint64)
         chain = Chain(
             status=status,
             orders=Orders(
@@ -61,7 +62,7 @@ class Annealer:
             ),
             batches=Batches(
                 first,
-                np.zeros(slots, np.uint64),
+                batch_keys,
                 np.zeros((slots, LIMITS), np.int64),
                 np.zeros(slots, np.int64),
                 np.zeros(slots),
@@ -72,7 +73,7 @@ class Annealer:
             shared=new_shared_charges(instance, numbers),
             best_batch=batch_of.copy(),
             stream=stream,
-            evaluator=instance.router.new_evaluator(Members(first, following, numbers, keys), self._cache, start.tours),
+            evaluator=instance.router.new_evaluator(members, self._cache, start.tours),
             parked=np.zeros(MOST_PARKED + 1, PARKED_MOVE),
             pool=_new_pool(parameters.pool_batches, parameters.pool_orders) if pooling else _new_pool(0, 0),
             signatures=self._signatures(numbers, parameters.scan_reach if scanning and count < 1 << ORDER_BITS else 0),
@@ -81,7 +82,7 @@ class Annealer:
             ),
             grouped=bool(instance.groups.any()),
             timed=False,
-            timeline=new_timeline(first, following, instance.times.breaks[:0]),
+            timeline=no_timeline(members, batch_keys, instance.times, instance.seconds_per_unit),
         )
         start_chain(chain, start.costs)
         status["best_total"] = NO_PLAN if status["overfull"] else start.total

@@ -1,7 +1,8 @@
 """Draw moves, and drop the hopeless ones before they are costed, by what like moves have cost before.
 
-A batch keeps to its part of the floor over many moves. So what an order added to it last time says much about what it
-would add now. A hunch fades whenever it drops a move, so that every move is tried again in the end.
+Say that adding order 7 to batch 3 would have cost 40 m. The chain keeps a part of that as its hunch for the pair, and
+while the hunch is more than a move could gain, it drops that move unseen. This works because a batch keeps to its part
+of the floor over many moves. Each drop lowers the hunch a little, so that every move is tried again in the end.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from solver.core.arrays import Floats, Ints, Keys
 from solver.core.jit import hot_part, inline, signed, unsigned
 from solver.core.rng import random_bits
+from solver.floors.interface import Change
 from solver.search.annealing.constants import SHIFTS_IN_SIXTEEN_MOVES
 
 # The quantiles of the exponential distribution: the Metropolis rule without a logarithm for each move.
@@ -66,3 +68,10 @@ def draw_hopeful(
 def note_cost(hunches: Hunches, joining: int, leaving: int, batch: int, added: int) -> None:
     if len(hunches.saves):
         hunches.adds[joining, batch] = hunches.trust * max(0.0, added + hunches.overlap * hunches.saves[leaving])
+
+
+@inline
+def note_change(hunches: Hunches, change: Change) -> None:
+    if len(hunches.saves):
+        hunches.beyond[change.batch] += hunches.size[change.joining] - hunches.size[change.leaving]
+        hunches.adds[change.leaving, change.batch] = 0

@@ -19,9 +19,9 @@ from solver.search.annealing.constants import (
     SHIFTS_IN_SIXTEEN_MOVES,
 )
 from solver.search.annealing.hunches import ALLOWANCES, Draw, draw_hopeful
-from solver.search.annealing.moves import ACCEPTED, MUST_WAIT, Move, apply_move, evaluate_move
+from solver.search.annealing.moves import ACCEPTED, MUST_WAIT, apply_move, evaluate_move
 from solver.search.annealing.swap_candidates import promising_partner
-from solver.search.annealing.timeline import adapt_price, resequence
+from solver.search.annealing.timeline import Move, adapt_price, resequence
 from solver.search.annealing.totals import keep_if_best
 
 MOST_PARKED = 2 * LANES
@@ -104,7 +104,7 @@ def _settle_moves(chain: Chain, first: int, end: int) -> int:
             continue
         outcome = evaluate_move(chain, move, parked["allowance"])
         if outcome.verdict == ACCEPTED:
-            apply_move(chain, move, outcome)
+            apply_move(chain, move, outcome.costs)
         elif outcome.verdict == MUST_WAIT:
             parked["tries"] += 1
             chain.parked[kept] = parked

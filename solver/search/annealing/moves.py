@@ -12,109 +12,64 @@ from solver.core.jit import hot_part, inline, signed
 from solver.floors.interface import Change
 from solver.instance.loads import load_of, minus, plus, set_load
 from solver.search.annealing.chain import Chain
-from solver.search.annealing.hunches import note_cost
+from solver.search.annealing.hunches import note_change, note_cost
 from solver.search.annealing.shared_charges import charges_after
-from solver.search.annealing.timeline import Timeline, describe, penalty_of, retime, stays_within
-from solver.search.annealing.totals import excess_of, keep_if_best, link, set_cost, unlink
+from solver.search.annealing.timeline import Move, keeps_time, most_to_gain, note_move
+from solver.search.annealing.totals import excess_of, keep_if_best, move_orders, set_cost
 
 REFUSED, MUST_WAIT, ACCEPTED = range(3)
 
 
-class Move(NamedTuple):
-    order: int
-    partner: int  # NONE for a shift
-    source: int  # the order's batch
+class Costs(NamedTuple):
+    """What the two batches cost after a move, or a bound on that. NONE where the evaluator does not know yet."""
+
+    source: int
     target: int
 
 
 class Outcome(NamedTuple):
-    """The costs are those of the two batches after the move. They hold only if it is accepted."""
-
     verdict: int
-    source_cost: int
-    target_cost: int
+    costs: Costs  # They hold only if the move is accepted.
 
 
 @inline
 def evaluate_move(chain: Chain, move: Move, allowance: float) -> Outcome:
-    """Accept the move if it adds at most `allowance`. Each cost is asked for only while the move still has a chance."""
-    ceiling = _ceiling(chain, move, allowance)
-    # A chain that closed a batch which the loads need would be short, and never within the limits.
-    closes = move.partner == NONE and chain.batches.key[move.source] == chain.orders.key[move.order]
-    is_barred = move.source == move.target or (closes and chain.status[0]["may_close"] <= 0)
-    if ceiling < 0 or is_barred or (chain.grouped and _mixes_groups(chain.batches.first, chain.orders.group, move)):
-        return Outcome(REFUSED, NONE, NONE)
-    # A route never gets shorter with more stops, so each batch costs at least what stays in it.
-    # That seldom refuses a swap that has passed the screening, so there it is not worth two more routes.
+    """Accept the move if it adds at most `allowance`.
+
+    Its costs are found in three ever dearer steps: a bound, a guess, and the routes. Each step is taken only if the
+    one before it leaves the move a chance.
+    """
+    ceiling, costs = _ceiling(chain, move, allowance), Costs(signed(0), signed(0))
+    if ceiling < 0 or _is_barred(chain, move):
+        return Outcome(REFUSED, costs)
+    # The first two steps seldom refuse a swap that the signatures have let through.
     is_screened = move.partner != NONE and chain.status[0]["spare_bits"] < np.inf
-    source_cost = target_cost = signed(0)
-    if not is_screened:
-        source_cost = _cost_without(chain, move.order)
-        target_cost = chain.batches.cost[move.target] if move.partner == NONE else _cost_without(chain, move.partner)
-    costs, least_target_cost = chain.batches.cost, target_cost
-    gains, loses = (
-        _change(chain.batches.key, chain.orders.key, move.target, move.partner, move.order),
-        _change(chain.batches.key, chain.orders.key, move.source, move.order, move.partner),
-    )
-    if not is_screened and _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
-        target_cost = _guess_after(chain, gains, target_cost, ceiling - source_cost)
-        if move.partner != NONE and _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
-            source_cost = _guess_after(chain, loses, source_cost, ceiling - target_cost)
-    if _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
-        target_cost = _cost_after(chain, gains)
-        if is_screened or (move.partner != NONE and _verdict(source_cost, target_cost, ceiling) == ACCEPTED):
-            source_cost = _cost_after(chain, loses)
-            if source_cost != NONE:
-                note_cost(chain.hunches, move.partner, move.order, move.source, source_cost - costs[move.source])
-    if target_cost > least_target_cost or _verdict(source_cost, target_cost, ceiling) == ACCEPTED:
-        note_cost(chain.hunches, move.order, move.partner, move.target, target_cost - costs[move.target])
-    outcome = Outcome(_verdict(source_cost, target_cost, ceiling), source_cost, target_cost)
-    if (
-        outcome.verdict == ACCEPTED
-        and chain.timed
-        and not _keeps_time(chain.timeline, chain.batches.cost, move, outcome, ceiling)
-    ):
-        return Outcome(REFUSED, NONE, NONE)
-    return outcome
+    least = costs if is_screened else _what_stays(chain, move)
+    costs = _guessed(chain, move, least, ceiling) if not is_screened and _is_within(least, ceiling) else least
+    if _is_within(costs, ceiling):
+        costs = _routed(chain, move, costs.source, ceiling, is_screened)
+    if costs.target > least.target or _is_within(costs, ceiling):
+        note_cost(chain.hunches, move.order, move.partner, move.target, costs.target - chain.batches.cost[move.target])
+
+    if costs.source == NONE or costs.target == NONE:
+        return Outcome(MUST_WAIT, costs)
+    is_accepted = _is_within(costs, ceiling) and (not chain.timed or _keeps_time(chain, move, costs, ceiling))
+    return Outcome(ACCEPTED if is_accepted else REFUSED, costs)
 
 
 @hot_part
-def apply_move(chain: Chain, move: Move, outcome: Outcome) -> None:
-    if chain.timed:
-        chain.timeline.terms[0]["changed"] += _newly_changed(chain.timeline, chain.batches.key, chain.orders.key, move)
-    sides = (
-        _commit(
-            chain,
-            _change(chain.batches.key, chain.orders.key, move.source, move.order, move.partner),
-            outcome.source_cost,
-        ),
-        _commit(
-            chain,
-            _change(chain.batches.key, chain.orders.key, move.target, move.partner, move.order),
-            outcome.target_cost,
-        ),
-    )
-    lists = chain.orders.batch, chain.batches.first, chain.orders.following
-    unlink(lists, move.order)
-    link(lists, move.order, move.target)
-    if move.partner != NONE:
-        unlink(lists, move.partner)
-        link(lists, move.partner, move.source)
+def apply_move(chain: Chain, move: Move, costs: Costs) -> None:
+    sides = _commit(chain, _loses(chain, move), costs.source), _commit(chain, _gains(chain, move), costs.target)
+    move_orders((chain.orders.batch, chain.batches.first, chain.orders.following), move)
     for change, cost in sides:
         moved = minus(load_of(chain.orders.load, change.joining), load_of(chain.orders.load, change.leaving))
         set_load(chain.batches.load, change.batch, plus(load_of(chain.batches.load, change.batch), moved))
         chain.status[0]["may_close"] += int(change.key != 0) - int(chain.batches.key[change.batch] != 0)
         chain.batches.key[change.batch] = change.key
-        if len(chain.hunches.saves):
-            chain.hunches.beyond[change.batch] += (
-                chain.hunches.size[change.joining] - chain.hunches.size[change.leaving]
-            )
-            chain.hunches.adds[change.leaving, change.batch] = 0
+        note_change(chain.hunches, change)
         set_cost(chain, change.batch, cost)
-        if chain.timed:
-            describe(chain.timeline, change.batch, cost, signed(NONE), signed(NONE))
     if chain.timed:
-        retime(chain.timeline, _agv_of(chain.timeline, move.source), _agv_of(chain.timeline, move.target))
+        note_move(chain.timeline, move, (float(sides[0][1]), float(sides[1][1])))
     keep_if_best(chain)
 
 
@@ -127,24 +82,72 @@ def _ceiling(chain: Chain, move: Move, allowance: float) -> float:
     excess += excess_of(chain.capacity, chain.per_capacity, plus(load_of(batches.load, target), moved))
     added = excess - batches.excess[source] - batches.excess[target]
     ceiling = batches.cost[source] + batches.cost[target] + allowance - added * chain.status[0]["overflow_price"]
-    if chain.timed:
-        penalty = penalty_of(chain.timeline, _agv_of(chain.timeline, source), _agv_of(chain.timeline, target))
-        ceiling += penalty - chain.timeline.terms[0]["fee"] * _newly_changed(
-            chain.timeline, chain.batches.key, chain.orders.key, move
-        )
-    return ceiling
+    return ceiling + most_to_gain(chain.timeline, move) if chain.timed else ceiling
 
 
 @inline
-def _verdict(source_cost: int, target_cost: int, ceiling: float) -> int:
-    if source_cost == NONE or target_cost == NONE:
-        return MUST_WAIT
-    return REFUSED if source_cost + target_cost > ceiling else ACCEPTED
+def _is_barred(chain: Chain, move: Move) -> bool:
+    # A chain that closed a batch which the loads need would be short, and never within the limits.
+    closes = move.partner == NONE and chain.batches.key[move.source] == chain.orders.key[move.order]
+    if move.source == move.target or (closes and chain.status[0]["may_close"] <= 0):
+        return True
+    return chain.grouped and _mixes_groups(chain.batches.first, chain.orders.group, move)
 
 
 @inline
 def _mixes_groups(first: Ints, group: Ints, move: Move) -> bool:
     return first[move.target] != NONE and group[first[move.target]] != group[move.order]
+
+
+@inline
+def _is_within(costs: Costs, ceiling: float) -> bool:
+    return costs.source != NONE and costs.target != NONE and costs.source + costs.target <= ceiling
+
+
+@inline
+def _what_stays(chain: Chain, move: Move) -> Costs:
+    """A route never gets shorter with more stops, so each batch costs at least what stays in it."""
+    source = _cost_without(chain, move.order)
+    return Costs(
+        source, chain.batches.cost[move.target] if move.partner == NONE else _cost_without(chain, move.partner)
+    )
+
+
+@inline
+def _guessed(chain: Chain, move: Move, least: Costs, ceiling: float) -> Costs:
+    costs = Costs(least.source, _guess_after(chain, _gains(chain, move), least.target, ceiling - least.source))
+    if move.partner == NONE or not _is_within(costs, ceiling):
+        return costs
+    return Costs(_guess_after(chain, _loses(chain, move), least.source, ceiling - costs.target), costs.target)
+
+
+@inline
+def _routed(chain: Chain, move: Move, source_cost: int, ceiling: float, asks_for_both: bool) -> Costs:
+    """The source of a shift is just what stays in it, so its cost is known already."""
+    target_cost = _cost_after(chain, _gains(chain, move))
+    if asks_for_both or (move.partner != NONE and _is_within(Costs(source_cost, target_cost), ceiling)):
+        source_cost = _cost_after(chain, _loses(chain, move))
+        if source_cost != NONE:
+            added = source_cost - chain.batches.cost[move.source]
+            note_cost(chain.hunches, move.partner, move.order, move.source, added)
+    return Costs(source_cost, target_cost)
+
+
+@inline
+def _keeps_time(chain: Chain, move: Move, costs: Costs, ceiling: float) -> bool:
+    before = float(chain.batches.cost[move.source]), float(chain.batches.cost[move.target])
+    after = float(costs.source), float(costs.target)
+    return keeps_time(chain.timeline, move, before, after, ceiling - costs.source - costs.target)
+
+
+@inline
+def _gains(chain: Chain, move: Move) -> Change:
+    return _change(chain.batches.key, chain.orders.key, move.target, move.partner, move.order)
+
+
+@inline
+def _loses(chain: Chain, move: Move) -> Change:
+    return _change(chain.batches.key, chain.orders.key, move.source, move.order, move.partner)
 
 
 @inline
@@ -198,34 +201,3 @@ def _cost_without(chain: Chain, order: int) -> int:
                 chain.batches.cost[chain.orders.batch[order]] - chain.orders.cost_without[order]
             )
     return chain.orders.cost_without[order]
-
-
-@inline
-def _agv_of(line: Timeline, batch: int) -> int:
-    return line.batches[batch]["agv"]
-
-
-@inline
-def _newly_changed(line: Timeline, batch_key: Keys, order_key: Keys, move: Move) -> int:
-    """Return how many more of the previous plan's batches the move leaves changed."""
-    more, moved = 0, order_key[move.order] ^ order_key[move.partner]
-    for batch in (move.source, move.target):
-        key, home_key = batch_key[batch], line.batches[batch]["home_key"]
-        if home_key:
-            more += int(key == home_key) - int(key ^ moved == home_key)
-    return more
-
-
-@hot_part
-def _keeps_time(line: Timeline, costs: Ints, move: Move, outcome: Outcome, ceiling: float) -> bool:
-    """Try the move on the timeline, and tell whether its costs and its AGVs' penalty stay under the ceiling."""
-    for batch, cost, leaving, joining in (
-        (move.source, outcome.source_cost, move.order, move.partner),
-        (move.target, outcome.target_cost, move.partner, move.order),
-    ):
-        describe(line, batch, cost, leaving, joining)
-    most_penalty = ceiling - outcome.source_cost - outcome.target_cost
-    keeps_time = stays_within(line, _agv_of(line, move.source), _agv_of(line, move.target), most_penalty)
-    for batch in (move.source, move.target):
-        describe(line, batch, costs[batch], signed(NONE), signed(NONE))
-    return keeps_time

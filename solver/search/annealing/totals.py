@@ -8,7 +8,7 @@ from solver.instance.limits import LIMITS
 from solver.instance.loads import Load, load_of, plus, set_load
 from solver.search.annealing.chain import Chain, Orders, Pool
 from solver.search.annealing.swap_candidates import refresh_signatures
-from solver.search.annealing.timeline import note_if_best
+from solver.search.annealing.timeline import Move, note_if_best
 
 # Each order's batch, each batch's first order, and each order's next.
 Lists = tuple[Ints, Ints, Ints]
@@ -34,7 +34,16 @@ def link(members: Lists, order: int, batch: int) -> None:
 
 
 @inline
-def unlink(members: Lists, order: int) -> None:
+def move_orders(members: Lists, move: Move) -> None:
+    _unlink(members, move.order)
+    link(members, move.order, move.target)
+    if move.partner != NONE:
+        _unlink(members, move.partner)
+        link(members, move.partner, move.source)
+
+
+@inline
+def _unlink(members: Lists, order: int) -> None:
     batch_of, first, following = members
     previous = first[batch_of[order]]
     if previous == order:
@@ -80,7 +89,7 @@ def keep_if_best(chain: Chain) -> None:
     status = chain.status[0]
     if status["overfull"]:
         return
-    if note_if_best(chain.timeline, status["total"]) if chain.timed else status["total"] < status["best_total"]:
+    if note_if_best(chain.timeline, float(status["total"])) if chain.timed else status["total"] < status["best_total"]:
         status["best_total"] = status["total"]
         chain.evaluator.keep_best()
         for member in range(len(chain.best_batch)):

@@ -12,16 +12,18 @@ from solver.core.arrays import NONE, to_lists
 from solver.core.budget import Budget
 from solver.core.jit import hot
 from solver.core.rng import new_stream
+from solver.evaluation.batch_costs import costed
 from solver.floors.tours import stops_of
-from solver.instance.batch_costs import costed
 from solver.instance.instance import build_instance
 from solver.search.annealing.annealer import Annealer, best_seen, cool, present, screen_swaps, visited
-from solver.search.annealing.moves import ACCEPTED, MUST_WAIT, REFUSED, Move, apply_move, evaluate_move
+from solver.search.annealing.moves import ACCEPTED, MUST_WAIT, REFUSED, apply_move, evaluate_move
 from solver.search.annealing.swap_candidates import promising_partner
+from solver.search.annealing.timeline import Move
 from solver.search.context import SolveContext
 from solver.search.parameters import SearchParameters
-from solver.search.ranking import Ranking
-from solver.search.timed_chain import TimedChain
+from solver.search.ranking import as_listed
+from solver.search.timed.chain import TimedChain
+from solver.search.timed.rounds import AFRESH
 from tests.support.floors import as_roadmap
 from tests.support.windows import problem_of, random_window, with_shift
 
@@ -114,9 +116,9 @@ def test_the_timeline_equals_a_fresh_drive(seed):
     window = with_shift(random_window(30, seed), random.Random(seed), floor_times=False)
     instance, start, annealer = start_of(window)
     context = SolveContext(instance, solver.Options(objective="makespan"), Budget(), lambda: 1, print, PARAMETERS)
-    ranking, round, times = Ranking(context, start.total / 30), PARAMETERS.joint_scheduling.afresh, instance.times
-    timed = TimedChain(context, ranking, times.due, round, round.recipes[0], new_stream(seed, 1))
-    timed.start(start, annealer)
+    times = instance.times
+    timed = TimedChain(context, start.total / 30, times.due, AFRESH, AFRESH.recipes[0], new_stream(seed, 1))
+    timed.start(as_listed(context, start), annealer)
     for segment in range(4):
         timed.cool(segment, 20, Budget(), annealer)
         chain, driven = timed.chain, defaultdict(int)
@@ -126,7 +128,7 @@ def test_the_timeline_equals_a_fresh_drive(seed):
             while batch != NONE:
                 orders = chain.orders.number[list(members_of(chain, batch))]
                 clock = max([clock, *times.release[orders]]) + times.pick_s[orders].sum()
-                clock += chain.batches.cost[batch] * ranking.seconds_per_unit
+                clock += chain.batches.cost[batch] * instance.seconds_per_unit
                 lateness += (times.weight[orders] * np.maximum(0, clock - times.due[orders])).sum()
                 driven[batch] += 1
                 batch = chain.timeline.batches[batch]["following"]
@@ -145,7 +147,7 @@ def evaluate(chain, move, allowance):
 
 @hot
 def apply(chain, move, outcome):
-    apply_move(chain, move, outcome)
+    apply_move(chain, move, outcome.costs)
 
 
 @pytest.mark.parametrize("swaps", [False, True], ids=["shift", "swap"])
@@ -158,7 +160,7 @@ def test_a_move_costs_what_it_was_said_to_and_changes_nothing_before_it_is_appli
         before, outcome = present(instance, chain), evaluate(chain, move, 1e15)
         assert to_lists(present(instance, chain).batches) == to_lists(before.batches)
         if outcome.verdict == ACCEPTED:
-            added = outcome.source_cost + outcome.target_cost - chain.batches.cost[[move.source, move.target]].sum()
+            added = sum(outcome.costs) - chain.batches.cost[[move.source, move.target]].sum()
             assert [evaluate(chain, move, added + slack).verdict for slack in (-1.0, 0.0)] == [REFUSED, ACCEPTED]
             apply(chain, move, outcome)
             assert costed(instance, present(instance, chain).batches, Budget()).total == before.total + added

@@ -1,0 +1,1 @@
+"""The search for windows with stock, which chooses bins, tours and batches together."""

@@ -1,0 +1,160 @@
+"""The choice of bins and of totes, held to the checker and to brute force."""
+
+import random
+from itertools import product
+
+import pytest
+
+import solver
+from testkit.checker import check_plan
+from testkit.offline import at, planned
+from tests.support.windows import line, problem_of, random_window, window_of, with_shift, with_stock
+
+ONE_WAY = {"aisle_directions": ["up", "down"] * 5}
+
+
+def place(aisle, slot):
+    return {"block": 1, "aisle": aisle, "slot": slot}
+
+
+def valid(window, **options):
+    stored = planned(window | {"options": window.get("options", {}) | {"max_iterations": 60} | options})
+    check_plan(stored.window, stored.plan)
+    return stored
+
+
+def picks_of(stored):
+    picks = (pick for batch in stored.plan["batches"] for pick in batch["picks"])
+    return sorted((p["order_id"], p["location"]["aisle"], p["quantity"] - p.get("short_quantity", 0)) for p in picks)
+
+
+@pytest.mark.parametrize("seed", range(45))
+def test_random_windows_keep_every_rule(seed):
+    rng = random.Random(seed)
+    window = with_stock(random_window(rng.choice([3, 12, 30]), seed, capacity=60), rng)
+    window |= {"layout": ONE_WAY} if seed % 5 == 0 else {}
+    window = with_shift(window, rng) if seed % 2 else window
+    window["fleet"] |= {"max_lines": rng.choice([None, 4, 9])}
+    if seed % 3 == 0:
+        window["fleet"] |= {"tote_volume": rng.choice([9, 25]), "max_totes": 5}
+    valid(
+        window, algorithm=solver.ALGORITHMS[seed % 7 % 5] if seed % 4 == 3 else "cwdp-bsa-plus", objective="total_time"
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_small_windows_match_the_best_of_all_choices(seed):
+    rng = random.Random(seed)
+    bins = {sku: [place(rng.randint(1, 10), rng.randint(1, 10)) for _ in range(2)] for sku in "abcde"}
+    orders, fleet = ["ab", "cd", "e"], {"max_totes": 2}
+
+    def total_s(window):
+        return valid(window).plan["summary"]["total_time_s"]
+
+    every = (dict(zip(bins, chosen, strict=True)) for chosen in product(*bins.values()))
+    best = min(
+        total_s(window_of(*([{"location": own[s]} for s in skus] for skus in orders), fleet=fleet)) for own in every
+    )
+    stock = [{"sku": sku, "location": location} for sku, own in bins.items() for location in own]
+    assert total_s(window_of(*([{"sku": sku} for sku in skus] for skus in orders), fleet=fleet, stock=stock)) == best
+
+
+STOCK = [
+    {"sku": "TEA", "location": place(1, 2), "quantity": 3, "rank": "2027-06-01", "extra": {"lot": "late"}},
+    {"sku": "TEA", "location": place(9, 9), "quantity": 2, "rank": "2027-01-15"},
+    {"sku": "TEA", "location": place(2, 1), "quantity": 4, "rank": "2027-06-01"},
+]
+
+
+def tea(*quantities, **fields):
+    return (
+        window_of(*([{"sku": "TEA", "quantity": q}] for q in quantities), fleet={"max_totes": 1}, stock=STOCK) | fields
+    )
+
+
+def test_what_expires_first_goes_first_and_the_baseline_takes_the_nearest():
+    stored = valid(tea(2, 4))
+    assert picks_of(stored) == [("SO-1", 9, 2), ("SO-2", 2, 4)]
+    assert stored.plan["summary"]["total_time_s"] == 75 + 10 + 2 * 3
+    assert picks_of(valid(tea(2, 4), algorithm="fcfs-s-shape")) == [("SO-1", 9, 2), ("SO-2", 1, 3), ("SO-2", 2, 1)]
+    assert stored.plan["baseline"]["distance_m"] > stored.plan["summary"]["distance_m"]
+    assert {"lot": "late"} in [pick.get("extra") for pick in valid(tea(9)).plan["batches"][0]["picks"]]
+
+
+def test_short_stock_goes_to_the_urgent_and_an_oversize_order_takes_none():
+    window = tea(9, 4, 4, 4, 1)
+    window["orders"][0] |= {"totes": 2, "priority": 9}
+    window["orders"][2]["due_at"], window["orders"][3]["priority"] = at(900), 2
+    reasons = {entry["order_id"]: (entry["reason"], entry["detail"]) for entry in valid(window).plan["unassigned"]}
+    assert (reasons.keys(), reasons["SO-2"]) == ({"SO-1", "SO-2"}, ("out_of_stock", "The stock lacks 3 of 'TEA'."))
+
+
+def test_a_stockout_is_made_good_and_what_is_taken_stays_taken():
+    first = valid(tea(2))
+    second = first.replan({"at_s": 5, "stockouts": [{"order_id": "SO-1", "line": 0, "quantity": 1}]})
+    check_plan(second.window, second.plan)
+    assert (picks_of(second), second.plan["short"]) == ([("SO-1", 1, 1), ("SO-1", 9, 1)], [])
+    more = [{"id": key, "lines": [{"sku": "TEA", "quantity": quantity}]} for key, quantity in (("A", 7), ("B", 6))]
+    third = second.replan({"at_s": 900, "drop_finished": True}).replan({"at_s": 900, "add_orders": more})
+    assert picks_of(third) == [("B", 1, 2), ("B", 2, 4)]
+
+
+def test_an_order_is_packed_into_few_totes():
+    lines = [line(quantity=quantity, unit_volume=volume) for quantity, volume in ((3, 4), (8, 1))]
+    stored = valid(window_of(lines, [line(unit_volume=11)], fleet={"max_totes": 2, "tote_volume": 10}))
+    (batch,), (unassigned,) = stored.plan["batches"], stored.plan["unassigned"]
+    assert sorted((p["tote"], p["line"], p["quantity"]) for p in batch["picks"]) == [
+        (1, 0, 2),
+        (1, 1, 2),
+        (2, 0, 1),
+        (2, 1, 6),
+    ]
+    assert (unassigned["order_id"], unassigned["reason"]) == ("SO-2", "oversize")
+    assert (
+        stored.replan({"at_s": 0, "hold_s": 1}).plan["batches"] == stored.replan({"at_s": 0}).plan["batches"] == [batch]
+    )
+
+
+def test_max_lines_limits_a_batch_and_splits_an_order():
+    stored = valid(window_of([line()] * 7, [line()] * 2, fleet={"max_lines": 3}), oversize="split")
+    assert [len(batch["picks"]) for batch in stored.plan["batches"]] == [3, 3, 3]
+
+
+@pytest.mark.parametrize("fleet", [{"max_lines": 1}, {"max_totes": 2, "tote_volume": 10}], ids=["lines", "totes"])
+def test_a_line_from_several_bins_is_still_one_line_in_a_replan(fleet):
+    stock = [{"sku": "TEA", "location": place(n, 1), "quantity": q} for n, q in enumerate((0.5, 0.7, 0.8), 1)]
+    first = valid(window_of([{"sku": "TEA", "quantity": 2, "unit_volume": 10}], fleet=fleet, stock=stock))
+    second = first.replan({"at_s": 0})
+    check_plan(second.window, second.plan)
+    assert (second.plan["unassigned"], second.plan["batches"][0]["totes"]) == ([], first.plan["batches"][0]["totes"])
+
+
+@pytest.mark.parametrize(
+    ("rival", "news", "short"),
+    [({}, {}, 2), ({}, {"cancel_order_ids": ["SO-2"]}, 0), ({"priority": 1}, {}, 0), ({"totes": 2}, {}, 0)],
+    ids=["as urgent", "cancelled", "less urgent", "unassigned"],
+)
+def test_only_a_planned_order_that_is_as_urgent_keeps_stock_from_a_stockout(rival, news, short):
+    window = tea(2, 7)
+    window["orders"][0]["priority"] = 2
+    window["orders"][1] |= {"priority": 2, "release_at": at(900)} | rival
+    second = valid(window).replan({"at_s": 1, "stockouts": [{"order_id": "SO-1", "line": 0}]} | news)
+    check_plan(second.window, second.plan)
+    assert sum(entry["quantity"] for entry in second.plan["short"]) == short
+
+
+def test_a_finished_pick_is_taken_from_its_own_lot():
+    lots = [{"sku": "TEA", "location": place(1, 1), "quantity": 2, "rank": n, "extra": {"lot": str(n)}} for n in (1, 2)]
+    window = tea(2, 2, stock=lots)
+    window["orders"][0]["release_at"] = at(300)
+    stored = valid(window).replan({"at_s": 100, "drop_finished": True})
+    assert [entry["quantity"] for entry in stored.window["stock"]] == [2, 0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_count_of_iterations_gives_one_plan_however_the_clock_cuts_the_work(seed, monkeypatch):
+    problem, plans = problem_of(with_stock(random_window(30, seed), random.Random(seed))), []
+    for slice_s, cores in ((1e-4, 1), (0.005, 2), (1, 5)):
+        monkeypatch.setattr("solver.core.budget.SLICE_S", slice_s)
+        plans.append(solver.solve(problem, solver.Options(max_iterations=300), cores=cores).batches)
+    assert plans[0] == plans[1] == plans[2]
