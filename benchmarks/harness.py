@@ -19,8 +19,9 @@ from app.intake.faults import Faults
 from app.intake.window import check_window
 from app.planning.clock import Clock
 from app.planning.picks import PickWriter
-from app.planning.plan import to_document
+from app.planning.plan import to_plan
 from app.planning.problem import to_options, to_problem
+from app.plans import to_json
 from app.settings import Settings
 from benchmarks.public import Window
 from solver.batching.fcfs import fcfs_batches
@@ -80,15 +81,10 @@ def measure(
         warm_up_for(problem := to_problem(checked, clock), to_options(checked))
         picks = PickWriter(checked, clock)
         found = run_pipeline(problem, to_options(checked), cores=lambda: threads, parameters=parameters)
-        plan = to_document(found, checked, clock, picks)
+        plan = to_plan(found, checked, clock, picks).whole()
         peak = peak_mib()
-        check_plan(window, plan)
-    return Result(
-        solver.Summary(**plan["summary"]),
-        solver.Baseline(**plan["baseline"]),
-        peak,
-        [b["order_ids"] for b in plan["batches"]],
-    )
+        check_plan(window, json.loads(to_json(plan)))
+    return Result(found.summary, found.baseline, peak, [batch.order_ids for batch in plan.batches])
 
 
 def measure_alone(window: Window, **options: Any) -> Result:

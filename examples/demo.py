@@ -12,9 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import httpx
+import msgspec
 from rich.console import Console
 
 from app.cli.report import print_plan
+from app.plans import Plan
 
 
 def plan_window(client: httpx.Client, window: bytes) -> dict[str, Any]:
@@ -63,4 +65,4 @@ def wait_until_ready(client: httpx.Client, server: subprocess.Popen[bytes]) -> b
 if __name__ == "__main__":
     with scratch_service() as service:
         plan = plan_window(service, Path(__file__).with_name("window.json").read_bytes())
-    print_plan(plan, Console(markup=False, highlight=False))
+    print_plan(msgspec.convert(plan, Plan), Console(markup=False, highlight=False))

@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 from threading import Event
 
-from pydantic_core import to_json
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
@@ -18,7 +17,7 @@ from app.exports.pick_list_files import as_csv, as_workbook
 from app.exports.pictures.route import route_picture
 from app.floors.floor import floor_of
 from app.garbage import without_garbage_collection
-from app.schemas.plan import Document
+from app.plans import Plan, to_json
 from app.schemas.window import Window
 from app.settings import Settings
 
@@ -33,21 +32,21 @@ def solve(arguments: argparse.Namespace, settings: Settings) -> None:
     _export(plan, window, arguments.picks, arguments.routes)
 
 
-def _export(plan: Document, window: Window, picks: Path | None, routes: Path | None) -> None:
+def _export(plan: Plan, window: Window, picks: Path | None, routes: Path | None) -> None:
     floor = floor_of(window)
     try:
         if picks:
-            rows = pick_list(plan["batches"], floor, extra_names(plan["batches"]))
+            rows = pick_list(plan.batches, floor, extra_names(plan.batches))
             picks.write_bytes(as_workbook(rows) if picks.suffix.lower() == ".xlsx" else b"".join(as_csv(rows)))
         if routes:
             routes.mkdir(parents=True, exist_ok=True)
-            for batch in plan["batches"]:
-                (routes / f"batch-{batch['id']}.svg").write_bytes(route_picture(floor, batch))
+            for batch in plan.batches:
+                (routes / f"batch-{batch.id}.svg").write_bytes(route_picture(floor, batch))
     except OSError as error:
         raise SetupError(f"{error.filename or 'An export'} cannot be written: {error.strerror}.") from None
 
 
-def _plan_with_progress_bar(window: Window) -> Document:
+def _plan_with_progress_bar(window: Window) -> Plan:
     """Ctrl-C ends the search, and keeps its best plan."""
     import solver  # after the check, so that a faulty file is refused at once
     from app.planning.plan import plan_window
@@ -64,6 +63,6 @@ def _plan_with_progress_bar(window: Window) -> Document:
 
         try:
             with without_garbage_collection():
-                return plan_window(window, interrupted.is_set, show)
+                return plan_window(window, interrupted.is_set, show).whole()
         finally:
             signal.signal(signal.SIGINT, usual)

@@ -6,23 +6,21 @@ from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from app.floors.legs import legs
 from app.intake.faults import refuse
-from app.schemas.plan import Document
+from app.plans import Batch, Pick, Point, Wait
 from app.schemas.vda5050 import VdaAction, VdaEdge, VdaNode, VdaOptions, VdaOrder, VdaParameter, VdaPosition
 
 
-def vda_order(job_id: str, batch: Document, speed_m_s: float, options: VdaOptions) -> VdaOrder:
-    order_id, path = f"{job_id}.{batch['id']}", batch["path"]
+def vda_order(job_id: str, batch: Batch, speed_m_s: float, options: VdaOptions) -> VdaOrder:
+    order_id, path = f"{job_id}.{batch.id}", batch.path
     actions = defaultdict(list)
-    for number, pick in enumerate(batch["picks"], 1):
-        actions[pick["path_index"]].append(_action("pick", f"{order_id}.pick-{number}", _pick_parameters(pick)))
-    unload_index = batch.get("unload_index", len(path) - 1)
-    station = "depot" if _node_id(path[unload_index]) == _node_id(path[0]) else "dropOff"
-    drop = {"stationType": station, "loadType": "tote", "totes": batch["totes"]}
-    actions[unload_index].append(_action("drop", f"{order_id}.drop", drop))
-    for number, wait in enumerate(() if "waits" in options.omit else batch.get("waits", ()), 1):
-        actions[wait["path_index"]].append(
+    for number, pick in enumerate(batch.picks, 1):
+        actions[pick.path_index].append(_action("pick", f"{order_id}.pick-{number}", _pick_parameters(pick)))
+    station = "depot" if _node_id(path[batch.drop_index]) == _node_id(path[0]) else "dropOff"
+    drop = {"stationType": station, "loadType": "tote", "totes": batch.totes}
+    actions[batch.drop_index].append(_action("drop", f"{order_id}.drop", drop))
+    for number, wait in enumerate(() if "waits" in options.omit else batch.waits, 1):
+        actions[wait.path_index].append(
             _action("waitForTrigger", f"{order_id}.wait-{number}", _wait_parameters(wait, batch, options))
         )
     nodes = [
@@ -40,13 +38,13 @@ def vda_order(job_id: str, batch: Document, speed_m_s: float, options: VdaOption
         timestamp=_in_utc(datetime.now(UTC)),
         version=options.version,
         manufacturer=options.manufacturer,
-        serial_number=_serial_number(options.serial_number or ["AGV-{agv}"], batch["agv"]),
+        serial_number=_serial_number(options.serial_number or ["AGV-{agv}"], batch.agv),
         order_id=order_id,
         order_update_id=0,
         nodes=nodes,
         edges=[
-            _edge(*ends, corner.get("edge"), leg, options)
-            for ends, corner, leg in zip(pairwise(nodes), path[1:], legs(path, speed_m_s), strict=True)
+            _edge(*ends, corner.edge, leg, options)
+            for ends, corner, leg in zip(pairwise(nodes), path[1:], batch.legs(speed_m_s), strict=True)
         ],
     )
 
@@ -57,15 +55,15 @@ def _serial_number(given: list[str], agv: int) -> str:
     return given[min(agv, len(given)) - 1].replace("{agv}", str(agv))
 
 
-def _node_id(corner: Document) -> str:
-    return corner.get("node") or f"x{corner['x'] + 0.0:.10g}_y{corner['y'] + 0.0:.10g}"
+def _node_id(corner: Point) -> str:
+    return corner.node or f"x{corner.x + 0.0:.10g}_y{corner.y + 0.0:.10g}"
 
 
-def _on_map(corner: Document, options: VdaOptions) -> VdaPosition:
-    x, y = corner["x"], corner["y"]
+def _on_map(corner: Point, options: VdaOptions) -> VdaPosition:
+    x, y = corner.x, corner.y
     cos, sin = (turn(math.radians(options.rotation_deg)) for turn in (math.cos, math.sin))
     map_x, map_y = options.origin_x + x * cos - y * sin, options.origin_y + x * sin + y * cos
-    return VdaPosition(x=round(map_x, 6) + 0.0, y=round(map_y, 6) + 0.0, map_id=corner.get("map_id", options.map_id))
+    return VdaPosition(x=round(map_x, 6) + 0.0, y=round(map_y, 6) + 0.0, map_id=corner.map_id or options.map_id)
 
 
 def _edge(start: VdaNode, end: VdaNode, own_id: str | None, leg: tuple[float, float], options: VdaOptions) -> VdaEdge:
@@ -80,18 +78,18 @@ def _edge(start: VdaNode, end: VdaNode, own_id: str | None, leg: tuple[float, fl
     return edge
 
 
-def _pick_parameters(pick: Document) -> dict[str, Any]:
-    standard = {"stationType": "rack", "loadType": "item", "stationName": pick.get("bin")}
-    own = {"wmsOrderId": pick["order_id"]} | {name: pick.get(name) for name in ("line", "sku", "quantity", "tote")}
+def _pick_parameters(pick: Pick) -> dict[str, Any]:
+    standard = {"stationType": "rack", "loadType": "item", "stationName": pick.bin}
+    own = {"wmsOrderId": pick.order_id, "line": pick.line, "sku": pick.sku, "quantity": pick.quantity}
     # The standard's `side` is the vehicle's, and ours is the aisle's.
-    return standard | own | {"rackSide": pick["location"].get("side"), "level": pick["location"].get("level")}
+    return standard | own | {"tote": pick.tote, "rackSide": pick.location.side, "level": pick.location.level}
 
 
-def _wait_parameters(wait: Document, batch: Document, options: VdaOptions) -> dict[str, Any]:
-    zone = next(stay["zone"] for stay in batch["stays"] if stay["path_index"] == wait["path_index"])
-    until = datetime.fromisoformat(batch["start_at"]) + timedelta(seconds=wait["end_s"] - batch["start_s"])
+def _wait_parameters(wait: Wait, batch: Batch, options: VdaOptions) -> dict[str, Any]:
+    zone = next(stay.zone for stay in batch.stays if stay.path_index == wait.path_index)
+    until = datetime.fromisoformat(batch.start_at) + timedelta(seconds=wait.end_s - batch.start_s)
     trigger = "FLEET_CONTROL" if options.version == "2.1.0" else ["FLEET_CONTROL"]
-    planned = {"plannedDuration": round(wait["end_s"] - wait["start_s"], 3), "plannedEnd": _in_utc(until)}
+    planned = {"plannedDuration": round(wait.end_s - wait.start_s, 3), "plannedEnd": _in_utc(until)}
     return {"triggerType": trigger, "zone": zone} | planned
 
 

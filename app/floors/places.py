@@ -3,6 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
+from app import plans
 from app.schemas.window import Line, Location, Side
 
 _NUMBERS = r"{0}".join([r"\s*(\d{{1,6}})\s*"] * 5) + r"(?:{0}\s*(\d{{1,15}}(?:\.\d+)?)\s*)?"
@@ -42,7 +43,7 @@ class MapPlace(NamedTuple):
 Place = RackPlace | MapPlace
 
 
-def place_at(location: Location) -> Place:
+def place_at(location: Location | plans.Place) -> Place:
     if location.aisle is None or location.slot is None:
         return MapPlace(location.node, location.x, location.y, location.map_id, location.side, location.level)
     return RackPlace(location.block or 1, location.aisle, location.side, location.level, location.slot)
@@ -57,6 +58,11 @@ def place_of(fields: dict[str, Any]) -> Place:
 def fields_of(place: Place) -> dict[str, Any]:
     """Return the place as JSON."""
     return {name: value for name, value in zip(place._fields, place, strict=True) if value is not None}
+
+
+def as_planned(place: Place) -> plans.Place:
+    """Return the place as a plan's picks show it."""
+    return plans.Place(**place._asdict())
 
 
 def as_location(place: Place) -> Location:

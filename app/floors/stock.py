@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
-from app.floors.places import Place, place_at, place_of
-from app.schemas.plan import Document
+from app.floors.places import Place, place_at
+from app.plans import DIGITS, Pick
 from app.schemas.window import StockEntry
 
 Shelf = tuple[str | None, Place]  # a SKU at a place
@@ -29,20 +29,21 @@ def by_shelf(stock: Sequence[StockEntry]) -> dict[Shelf, list[int]]:
     return dict(found)
 
 
-def after_picks(stock: Sequence[StockEntry], picks: Iterable[Document]) -> list[StockEntry]:
+def after_picks(stock: Sequence[StockEntry], picks: Iterable[Pick]) -> list[StockEntry]:
+    """Return what these picks leave of the stock."""
     left, shelves = list(stock), by_shelf(stock)
     for pick in picks:
-        wanted = pick["quantity"] - pick.get("short_quantity", 0)
+        wanted = pick.net_quantity
         for number in sorted(
-            shelves.get((pick.get("sku"), place_of(pick["location"])), ()), key=lambda n: _likelihood(stock[n], pick)
+            shelves.get((pick.sku, place_at(pick.location)), ()), key=lambda n: _likelihood(stock[n], pick)
         ):
             if (there := left[number].quantity) is None:
                 break
-            left[number] = left[number].model_copy(update={"quantity": round(max(0, there - wanted), 9)})
+            left[number] = left[number].model_copy(update={"quantity": round(max(0, there - wanted), DIGITS)})
             wanted = max(0, wanted - there)
     return left
 
 
-def _likelihood(entry: StockEntry, pick: Document) -> tuple[bool, float]:
+def _likelihood(entry: StockEntry, pick: Pick) -> tuple[bool, float]:
     """Of several lots on a shelf, a pick has the one whose `extra` it echoes."""
-    return not (entry.extra or {}).items() <= pick.get("extra", {}).items(), rank_of(entry)
+    return not (entry.extra or {}).items() <= (pick.extra or {}).items(), rank_of(entry)

@@ -5,11 +5,13 @@ import zlib
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+import msgspec
+
 from app.errors import NotFoundError
 from app.floors.floor import Floor, floor_of
 from app.jobs.documents import batch_lines, window_head
 from app.jobs.store import JobStore
-from app.schemas.plan import Document
+from app.plans import Batch
 from app.schemas.window import Window
 
 PLANS_KEPT = 4
@@ -50,8 +52,8 @@ class PlanIndex:
             raise NotFoundError("The plan has no batch with this id. In a replan, `changes` lists the removed ones.")
         return zlib.decompress(self._entries[batch_id].packed)
 
-    def batch(self, batch_id: int) -> Document:
-        return json.loads(self.text(batch_id))
+    def batch(self, batch_id: int) -> Batch:
+        return msgspec.json.decode(self.text(batch_id), type=Batch)
 
 
 class PlanIndexes:

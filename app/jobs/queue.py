@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+from msgspec.structs import asdict
 from sqlalchemy import ColumnElement, Connection, Engine, Update, delete, false, insert, select, update
 
 from app.db.tables import Now, documents, jobs, totals
 from app.jobs import tally
+from app.plans import Summary
 from app.schemas.job import JobError, JobStatus
 
 MOST_WORKERS_LOST = 3
@@ -70,22 +72,22 @@ class JobQueue:
             ids = list(connection.scalars(running.order_by(jobs.c.number)))
         return Renewal(row.stop_requested, ids.index(lease.job_id), len(ids))
 
-    def succeed(self, lease: Lease, plan: bytes, summary: dict[str, Any], baseline_m: float) -> bool:
+    def succeed(self, lease: Lease, plan: bytes, summary: Summary, baseline_m: float) -> bool:
         progress = {
             "stage": "done",
             "fraction": 1,
-            "distance_m": summary["distance_m"],
+            "distance_m": summary.distance_m,
             "baseline_m": baseline_m,
-            "elapsed_s": summary["solve_time_s"],
+            "elapsed_s": summary.solve_time_s,
         }
         ending = _holding(lease).values(
-            status=JobStatus.SUCCEEDED, finished_at=Now(), summary=summary, progress=progress, **UNHELD
+            status=JobStatus.SUCCEEDED, finished_at=Now(), summary=asdict(summary), progress=progress, **UNHELD
         )
         with self._engine.begin() as connection:
             won = connection.execute(ending).rowcount == 1
             if won:
                 connection.execute(insert(documents), {"job_id": lease.job_id, "kind": "plan", "body": plan})
-                tally.count_success(connection, summary["solve_time_s"], summary["distance_m"], baseline_m)
+                tally.count_success(connection, summary.solve_time_s, summary.distance_m, baseline_m)
         return won
 
     def fail(self, lease: Lease, error: JobError) -> bool:

@@ -119,12 +119,13 @@ class JobRunner:
         window.starts_at = window.starts_at or datetime.fromtimestamp(lease.posted_at, UTC).isoformat()
         if "basis" in stored:
             plan = replan_window(window, unpack_basis(stored["basis"]), stop, on_progress, heartbeat.cores)
+            batches = iter(plan.batches)
         else:
-            plan = plan_window(window, stop, on_progress, heartbeat.cores, gather=iter)
+            plan, batches = plan_window(window, stop, on_progress, heartbeat.cores)
         if abandoned():  # The solve may have been cut short by that.
             raise _AbandonedError
-        packed, baseline_m = pack_plan(plan), plan["baseline"]["distance_m"]
-        return self._persist(lambda: self._queue.succeed(lease, packed, plan["summary"], baseline_m))
+        packed = pack_plan(plan, batches)
+        return self._persist(lambda: self._queue.succeed(lease, packed, plan.summary, plan.baseline.distance_m))
 
     def _persist(self, action: Callable[[], Result]) -> Result:
         """Try until the database answers."""

@@ -1,1 +1,1 @@
-"""The only place where the service meets the solver: a checked window in, the plan's document out."""
+"""This is the only place where the service meets the solver: a checked window goes in, and a plan comes out."""

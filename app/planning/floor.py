@@ -1,4 +1,4 @@
-"""A window's floor and places as the solver's, and the solver's paths as JSON."""
+"""Turn a window's floor and places into the solver's, and the solver's paths into a plan's."""
 
 import math
 from collections.abc import Iterator
@@ -6,8 +6,8 @@ from functools import cache
 
 import solver
 from app.floors.places import Place, RackPlace
+from app.plans import Point
 from app.schemas.floor import Depot, Layout, Roadmap
-from app.schemas.plan import Document
 from app.schemas.window import Window
 
 # A leg whose length is within this of the straight line, in metres, is that line.
@@ -27,29 +27,31 @@ def to_location(place: Place) -> solver.Location | solver.NodeLocation | solver.
 
 
 class PathWriter:
-    """A large plan's paths have millions of points, so each that recurs is made once."""
+    """This writes the batches' paths. A large plan has millions of points, so each that recurs is made once."""
 
     def __init__(self, speed_m_s: float) -> None:
-        self._speed_m_s, self._points = speed_m_s, dict[int, Document]()
-        self._corner = cache(lambda xy: {"x": xy[0], "y": xy[1]})
+        self._speed_m_s, self._points = speed_m_s, dict[int, Point]()
+        self._corner = cache(lambda xy: Point(*xy))
 
-    def path_of(self, batch: solver.Batch) -> list[Document]:
+    def path_of(self, batch: solver.Batch) -> list[Point]:
         return list(self._on_roadmap(batch)) if batch.waypoints else list(map(self._corner, batch.path))
 
-    def _on_roadmap(self, batch: solver.Batch) -> Iterator[Document]:
+    def _on_roadmap(self, batch: solver.Batch) -> Iterator[Point]:
         points, before = self._points, batch.waypoints[0]
         for waypoint in batch.waypoints:
             yield points.get(id(waypoint)) or points.setdefault(id(waypoint), self._point(waypoint, before))
             before = waypoint
 
-    def _point(self, waypoint: solver.Waypoint, before: solver.Waypoint) -> Document:
-        (x, y), edge = waypoint.xy, waypoint.edge
-        point = {"x": x, "y": y, "node": waypoint.node, "map_id": waypoint.map_id, "edge": edge and edge.id}
-        if abs(waypoint.length_m - math.dist(before.xy, waypoint.xy)) > STRAIGHT_M:
-            point["length_m"] = waypoint.length_m
-        if edge and (edge.max_speed_m_s or math.inf) < self._speed_m_s:
-            point["speed_m_s"] = edge.max_speed_m_s
-        return {name: value for name, value in point.items() if value is not None}
+    def _point(self, waypoint: solver.Waypoint, before: solver.Waypoint) -> Point:
+        edge, is_straight = waypoint.edge, abs(waypoint.length_m - math.dist(before.xy, waypoint.xy)) <= STRAIGHT_M
+        return Point(
+            *waypoint.xy,
+            node=waypoint.node,
+            map_id=waypoint.map_id,
+            edge=edge.id if edge else None,
+            length_m=None if is_straight else waypoint.length_m,
+            speed_m_s=edge.max_speed_m_s if edge and (edge.max_speed_m_s or math.inf) < self._speed_m_s else None,
+        )
 
 
 def _layout(layout: Layout) -> solver.Layout:

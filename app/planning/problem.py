@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any
 
 import solver
 from app.floors.floor import floor_of
@@ -11,6 +10,7 @@ from app.floors.places import stock_of
 from app.floors.stock import Shelf, by_shelf, rank_of
 from app.planning.clock import Clock
 from app.planning.floor import to_floor, to_location
+from app.plans import Unassigned
 from app.quoting import quote
 from app.schemas.window import Fleet, Line, Order, StockEntry, Window
 
@@ -46,9 +46,9 @@ def to_options(window: Window) -> solver.Options:
     return solver.Options(**window.options.model_dump(exclude={"unknown_bins"}))
 
 
-def set_aside(window: Window) -> dict[str, dict[str, Any]]:
+def set_aside(window: Window) -> dict[str, Unassigned]:
     """Return the entries of `unassigned` for the orders that have a line with no place."""
-    entries: dict[str, dict[str, Any]] = {}
+    entries: dict[str, Unassigned] = {}
     if window.options.unknown_bins != "unassign":
         return entries
     floor, stocked = floor_of(window), {entry.sku for entry in window.stock or ()}
@@ -62,7 +62,7 @@ def set_aside(window: Window) -> dict[str, dict[str, Any]]:
             ):
                 item = "A line" if line.sku is None else f"The line of {quote(line.sku)}"
                 detail = f"{item} has " + (f"the unknown bin {quote(line.bin)}." if line.bin else "no bin.")
-                entries.setdefault(order.id, {"order_id": order.id, "reason": "unknown_bin", "detail": detail})
+                entries.setdefault(order.id, Unassigned(order.id, "unknown_bin", detail))
     return entries
 
 

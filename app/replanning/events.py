@@ -18,6 +18,7 @@ from app.intake.stock import from_warehouse
 from app.intake.warehouse import check_items
 from app.intake.window import check_options, check_packing
 from app.planning.clock import Clock
+from app.plans import Cancelled, Change, Demand
 from app.quoting import quote
 from app.replanning.basis import Basis, Parent
 from app.replanning.progress import Progress
@@ -38,21 +39,19 @@ def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Bas
     request, lists = validate_without_lists(Replan, data, {"add_orders": list}, faults)
     faults.raise_any()
     assert request is not None
-    window.starts_at = parent.plan["starts_at"]
+    window.starts_at = parent.plan.starts_at
     window.options = _merged_options(window.options, data.get("options") or {}, faults)
     progress = Progress(request, parent, Clock(window), faults)
     basis = Basis.after(parent, progress.at_s, progress.started, set(request.aborted_batches))
     basis.planned_times, basis.planned_traffic = progress.planned_times, progress.planned_traffic
     for batch_id in dict.fromkeys(request.aborted_batches):
-        basis.note("batch_aborted", "Its orders are planned afresh.", batch_id=batch_id)
+        basis.changes.append(Change("batch_aborted", "Its orders are planned afresh.", batch_id=batch_id))
     _set_agvs(request.unavailable_agvs, window, basis, faults)
 
     events = _Events(window, basis, _catalogue(parent, floor, faults), faults)
     check_packing(window.fleet, window.options, faults)
     events.add(lists.get("add_orders", []), parent.warehouse)
-    events.run_out(
-        request.stockouts, request.cancel_order_ids, {entry["order_id"] for entry in parent.plan["unassigned"]}
-    )
+    events.run_out(request.stockouts, request.cancel_order_ids, {entry.order_id for entry in parent.plan.unassigned})
     events.cancel(request.cancel_order_ids)
     faults.raise_any()
     basis.tidy()
@@ -62,7 +61,7 @@ def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Bas
         started, gone = basis.started, basis.drop_finished()
         _drop_orders(window, gone, keeps_bins=parent.warehouse is None)
         if window.stock:
-            window.stock = after_picks(window.stock, (p for b in started for p in b["picks"] if p["order_id"] in gone))
+            window.stock = after_picks(window.stock, (p for b in started for p in b.picks if p.order_id in gone))
     if listed := events.catalogue.needing_their_list():
         window.bins = (window.bins or {}) | listed
     return window, basis
@@ -92,10 +91,10 @@ def _set_agvs(unavailable: list[int] | None, window: Window, basis: Basis, fault
     if set(unavailable) >= set(range(1, agvs + 1)):
         faults.add(("unavailable_agvs",), "leaves no AGV. At least one must stay in service.")
     for agv in sorted(before ^ set(unavailable)):
-        kind, detail = (
-            ("agv_available", "It is back.") if agv in before else ("agv_unavailable", "It starts nothing more.")
-        )
-        basis.note(kind, detail, agv=agv)
+        if agv in before:
+            basis.changes.append(Change("agv_available", "It is back.", agv=agv))
+        else:
+            basis.changes.append(Change("agv_unavailable", "It starts nothing more.", agv=agv))
 
 
 def _catalogue(parent: Parent, floor: Floor, faults: Faults) -> Catalogue:
@@ -138,10 +137,8 @@ class _Events:
         for order in added:
             window.orders.append(self._orders.setdefault(order.id, order))
             basis.add_lines(order.id, order.lines)
-            basis.note("order_added", "It is new.", order_id=order.id)
-        basis.cancelled = [
-            entry for entry in basis.cancelled if entry["too_late"] or entry["order_id"] not in self._orders
-        ]
+            basis.changes.append(Change("order_added", "It is new.", order_id=order.id))
+        basis.cancelled = [entry for entry in basis.cancelled if entry.too_late or entry.order_id not in self._orders]
         faults.within_limit(("add_orders",), len(window.orders), "max_orders", "orders with the parent's")
         if added:
             check_extra(window.orders, window.stock or [], "add_orders", faults)
@@ -150,25 +147,27 @@ class _Events:
         faults.within_limit(("add_orders",), lines, "max_lines", "lines with the parent's")
 
     def cancel(self, order_ids: list[str]) -> None:
-        """An order that was cancelled too late before is dropped now, if its batch has been aborted."""
+        """Cancel the orders. One that was cancelled too late before is dropped now, if its batch has been aborted."""
         basis = self._basis
         asked = [key for index, key in enumerate(order_ids) if self._order_at(("cancel_order_ids", index), key)]
-        entries = {entry["order_id"]: entry for entry in basis.cancelled}
-        freed = [key for key, entry in entries.items() if entry["too_late"] and key not in self._started]
+        entries = {entry.order_id: entry for entry in basis.cancelled}
+        freed = [key for key, entry in entries.items() if entry.too_late and key not in self._started]
         for key in dict.fromkeys(asked + freed):
-            entries[key] = {"order_id": key, "too_late": key in self._started}
+            entries[key] = Cancelled(key, too_late=key in self._started)
             if key in self._started:
-                basis.note("cancelled_too_late", "Its started batch still picks it. Nothing else does.", order_id=key)
+                basis.changes.append(
+                    Change("cancelled_too_late", "Its started batch still picks it. Nothing else does.", order_id=key)
+                )
             else:
-                basis.note("order_cancelled", "It is no longer planned.", order_id=key)
-        basis.cancelled, gone = list(entries.values()), {key for key, entry in entries.items() if not entry["too_late"]}
-        basis.short = [entry for entry in basis.short if entry["order_id"] not in gone]
+                basis.changes.append(Change("order_cancelled", "It is no longer planned.", order_id=key))
+        basis.cancelled, gone = list(entries.values()), {key for key, entry in entries.items() if not entry.too_late}
+        basis.short = [entry for entry in basis.short if entry.order_id not in gone]
         self._window.orders = [order for order in self._window.orders if order.id not in gone]
 
     def run_out(self, stockouts: list[Stockout], cancelling: list[str], unassigned: set[str]) -> None:
-        """The moved units are added last, so that no stock-out takes those of another in the same request."""
-        moved, shortfalls = [], Shortfalls(self._basis)
-        unwanted = {*cancelling, *(entry["order_id"] for entry in self._basis.cancelled)}
+        """Apply the stock-outs. Moved units are added last, so that no stock-out takes those of another."""
+        moved, shortfalls = list[tuple[str, Demand]](), Shortfalls(self._basis)
+        unwanted = {*cancelling, *(entry.order_id for entry in self._basis.cancelled)}
         for index, stockout in enumerate(stockouts):
             path = ("stockouts", index)
             order = self._order_at((*path, "order_id"), stockout.order_id)
@@ -178,11 +177,12 @@ class _Events:
                 shortfalls.make_good(found)
                 line = self._line_at_new_place(path, order, stockout)
                 is_rival = partial(self._goes_before, order, unwanted | unassigned)
-                moved += apply_stockout(
+                if demand := apply_stockout(
                     found, self._window, self._basis, line, is_rival, is_cancelled=order.id in unwanted
-                )
-        for demand in moved:
-            self._basis.add_demand(*demand)
+                ):
+                    moved.append((order.id, demand))
+        for order_id, demand in moved:
+            self._basis.add_demand(order_id, demand)
 
     def _goes_before(self, order: Order, idle: set[str], other: str) -> bool:
         """Tell whether the other order keeps its claim on stock that this one now needs."""

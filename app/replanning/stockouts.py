@@ -1,14 +1,15 @@
-"""One stock-out: first what it would take from the plan, and then the taking."""
+"""Check what a stock-out would take from the plan, and then take it."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 from app.floors.places import read_code, stock_of
 from app.intake.faults import Faults, Path
-from app.replanning.basis import DIGITS, Basis, location_of, picked
+from app.plans import DIGITS, Change, Demand, Pick, Short
+from app.replanning.basis import Basis, location_of
 from app.replanning.restocking import empty_bins
-from app.schemas.plan import Document
 from app.schemas.replan import Stockout
 from app.schemas.window import Line, Order, Window
 
@@ -20,54 +21,46 @@ class Shortage(NamedTuple):
     line: int
     missing: float
     was_short: float  # the part of it that an earlier replan has listed as short
-    demands: list[Document]  # what is still to be picked of the line
-    picks: list[Document]  # its picks in started batches, the latest first
-
-
-class MovedUnits(NamedTuple):
-    order_id: str
-    line: int
-    quantity: float
-    bin: str | None
-    location: Document | None
+    demands: list[Demand]  # what is still to be picked of the line
+    picks: list[Pick]  # its picks in started batches, the latest first
 
 
 class Shortfalls:
     """What earlier replans have listed as short. A stock-out with a place finds those units first."""
 
     def __init__(self, basis: Basis) -> None:
-        basis.short = [entry.copy() for entry in basis.short]
-        self._basis, self._entries = basis, defaultdict[tuple[str, int], list[Document]](list)
+        basis.short = [copy(entry) for entry in basis.short]
+        self._basis, self._entries = basis, defaultdict[tuple[str, int], list[Short]](list)
         for entry in basis.short:
-            self._entries[entry["order_id"], entry["line"]].append(entry)
+            self._entries[entry.order_id, entry.line].append(entry)
 
     def found_by(self, stockout: Stockout) -> float:
         finds = stockout.batch_id is None and (stockout.bin or stockout.location)
-        return round(sum(e["quantity"] for e in self._entries[stockout.order_id, stockout.line] if finds), DIGITS)
+        return round(sum(e.quantity for e in self._entries[stockout.order_id, stockout.line] if finds), DIGITS)
 
     def make_good(self, shortage: Shortage) -> None:
         if shortage.was_short:
             _take_from(self._entries[shortage.order.id, shortage.line], shortage.was_short)
-            self._basis.short = [entry for entry in self._basis.short if entry["quantity"] > 0]
+            self._basis.short = [entry for entry in self._basis.short if entry.quantity > 0]
 
 
 def check_stockout(
     stockout: Stockout,
     order: Order,
-    started_picks: list[Document],
+    started_picks: list[Pick],
     short: float,
     basis: Basis,
     path: Path,
     faults: Faults,
 ) -> Shortage | None:
-    """Return None after adding to `faults`. Nothing else is changed. `short` units of the line can be found."""
+    """Return what the stock-out would take, or None after adding to `faults`. It may find `short` units again."""
     number = stockout.line
     if number >= len(order.lines):
         faults.add((*path, "line"), f"is {number}, and the order has {len(order.lines)} lines, from 0.", order.id)
         return None
     if stockout.batch_id is None:
-        demands = [demand for demand in basis.open.get(order.id, ()) if demand["line"] == number]
-        picks = [pick for pick in started_picks if pick["line"] == number]
+        demands = [demand for demand in basis.open.get(order.id, ()) if demand.line == number]
+        picks = [pick for pick in started_picks if pick.line == number]
     else:
         demands, picks = [], _picks_in_batch(stockout, basis)
         if not picks:
@@ -75,7 +68,7 @@ def check_stockout(
                 (*path, "batch_id"), f"is {stockout.batch_id}, which is no started batch with this line.", order.id
             )
             return None
-    left = round(sum(demand["quantity"] for demand in demands) + sum(map(picked, picks)), DIGITS)
+    left = round(sum(demand.quantity for demand in demands) + sum(pick.net_quantity for pick in picks), DIGITS)
     missing, left = (short or left) if stockout.quantity is None else stockout.quantity, round(left + short, DIGITS)
     if not left:
         faults.add((*path, "line"), f"is {number}, of which nothing is left to pick.", order.id)
@@ -104,52 +97,55 @@ def apply_stockout(
     is_rival: Callable[[str], bool],
     *,
     is_cancelled: bool,
-) -> list[MovedUnits]:
+) -> Demand | None:
     """Take the missing units from the plan. Return those that are to be picked from the `moved` line's place."""
     order, number, missing = shortage.order, shortage.line, shortage.missing
-    old, subject = order.lines[number], {"order_id": order.id, "line": number}
+    old = order.lines[number]
     # A bin that is named as the new place is not empty, even if a pick has just failed there.
-    failed = [entry for entry in _take_away(shortage) if moved is None or entry["location"] != location_of(moved)]
+    failed = [entry for entry in _take_away(shortage) if moved is None or entry.location != location_of(moved)]
     free = empty_bins(window, basis, old.sku, failed, is_rival) if window.stock else 0
     if moved is None and not is_cancelled and (found := min(missing, free)):
-        basis.add_demand(order.id, number, found, None, None)
-        basis.note("line_moved", f"{found:.15g} of its units are picked from other stock.", **subject)
+        basis.add_demand(order.id, Demand(number, found, None, None))
+        basis.changes.append(
+            Change("line_moved", f"{found:.15g} of its units are picked from other stock.", order.id, number)
+        )
         if not (missing := round(missing - found, DIGITS)):
-            return []
+            return None
     if moved is None or is_cancelled:
-        basis.short.append(subject | {"sku": old.sku, "quantity": missing})
+        basis.short.append(Short(order.id, number, old.sku, missing))
         fate = "short" if moved is None else "dropped, since the order is cancelled"
-        basis.note("line_short", f"{missing:.15g} of its units are {fate}.", **subject)
-        return []
-    basis.note("line_moved", f"{missing:.15g} of its units are picked elsewhere.", **subject)
+        basis.changes.append(Change("line_short", f"{missing:.15g} of its units are {fate}.", order.id, number))
+        return None
+    basis.changes.append(Change("line_moved", f"{missing:.15g} of its units are picked elsewhere.", order.id, number))
     if missing == old.quantity and not shortage.picks:
         order.lines[number] = moved
     else:
         order.lines[number] = _with_load_of(moved, old)
-    return [MovedUnits(order.id, number, missing, moved.bin, location_of(moved))]
+    return Demand(number, missing, moved.bin, location_of(moved))
 
 
-def _picks_in_batch(stockout: Stockout, basis: Basis) -> list[Document]:
-    picks = (pick for batch in basis.started if batch["id"] == stockout.batch_id for pick in batch["picks"])
-    return [pick for pick in picks if (pick["order_id"], pick["line"]) == (stockout.order_id, stockout.line)]
+def _picks_in_batch(stockout: Stockout, basis: Basis) -> list[Pick]:
+    picks = (pick for batch in basis.started if batch.id == stockout.batch_id for pick in batch.picks)
+    return [pick for pick in picks if (pick.order_id, pick.line) == (stockout.order_id, stockout.line)]
 
 
-def _take_away(shortage: Shortage) -> list[Document]:
-    """An empty bin fails the picks that are still to come first, and then the latest that was made. Return those."""
-    before = list(map(picked, shortage.demands + shortage.picks))
+def _take_away(shortage: Shortage) -> list[Demand | Pick]:
+    """Take the missing units from the open demands first, and then from the latest picks. Return those that fail."""
+    entries: list[Demand | Pick] = [*shortage.demands, *shortage.picks]
+    before = [entry.net_quantity for entry in entries]
     missing = _take_from(shortage.demands, round(shortage.missing - shortage.was_short, DIGITS))
     for pick in shortage.picks:
-        if (taken := min(missing, picked(pick))) > 0:
-            pick["short_quantity"] = round(pick.get("short_quantity", 0) + taken, DIGITS)
+        if (taken := min(missing, pick.net_quantity)) > 0:
+            pick.short_quantity = round((pick.short_quantity or 0) + taken, DIGITS)
             missing = round(missing - taken, DIGITS)
-    return [entry for entry, had in zip(shortage.demands + shortage.picks, before, strict=True) if picked(entry) < had]
+    return [entry for entry, had in zip(entries, before, strict=True) if entry.net_quantity < had]
 
 
-def _take_from(entries: list[Document], wanted: float) -> float:
+def _take_from(entries: Sequence[Demand | Short], wanted: float) -> float:
     """Lower the entries' quantities in turn, and return what they could not give."""
     for entry in entries:
-        taken = min(wanted, entry["quantity"])
-        entry["quantity"], wanted = round(entry["quantity"] - taken, DIGITS), round(wanted - taken, DIGITS)
+        taken = min(wanted, entry.quantity)
+        entry.quantity, wanted = round(entry.quantity - taken, DIGITS), round(wanted - taken, DIGITS)
     return wanted
 
 

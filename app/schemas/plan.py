@@ -1,14 +1,27 @@
-"""The plan. These models describe the document that `app.planning` writes; a test holds the two together."""
+"""These models describe a plan for OpenAPI. The code uses the structs of `app.plans`; a test holds both together."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import BaseModel, Field
 
 from app.schemas.window import Algorithm, Side
 
-# A plan, or a part of one, as plain values: models would be slow and large.
-Document = dict[str, Any]
+Routing = Literal["exact", "heuristic", "bsa", "s-shape"]
+UnassignedReason = Literal["oversize", "oversize_unit", "nothing_to_pick", "unknown_bin", "unreachable", "out_of_stock"]
+ChangeKind = Literal[
+    "order_added",
+    "order_cancelled",
+    "cancelled_too_late",
+    "line_short",
+    "line_moved",
+    "batch_aborted",
+    "batch_added",
+    "batch_moved",
+    "batch_removed",
+    "agv_unavailable",
+    "agv_available",
+]
 
 
 class Point(BaseModel):
@@ -130,7 +143,7 @@ class Summary(BaseModel):
     optimal: bool = Field(
         description="True only where it is proven that no plan is less late, or better in the objective."
     )
-    routing: Literal["exact", "heuristic", "bsa", "s-shape"] = Field(
+    routing: Routing = Field(
         description="How the routes were found. Only `exact` routes are sure to be the quickest for their batches. "
         "`s-shape` is the pick sequence, on a floor that has no S-shape."
     )
@@ -168,9 +181,7 @@ class Unassigned(BaseModel):
     """An order that is in no batch."""
 
     order_id: str = Field(description="The order.")
-    reason: Literal["oversize", "oversize_unit", "nothing_to_pick", "unknown_bin", "unreachable", "out_of_stock"] = (
-        Field(description="Why, for a program.")
-    )
+    reason: UnassignedReason = Field(description="Why, for a program.")
     detail: str = Field(description="Why, for a person.")
 
 
@@ -200,19 +211,7 @@ class Cancelled(BaseModel):
 class Change(BaseModel):
     """One difference between a replan and its parent's plan."""
 
-    kind: Literal[
-        "order_added",
-        "order_cancelled",
-        "cancelled_too_late",
-        "line_short",
-        "line_moved",
-        "batch_aborted",
-        "batch_added",
-        "batch_moved",
-        "batch_removed",
-        "agv_unavailable",
-        "agv_available",
-    ] = Field(description="What changed, for a program.")
+    kind: ChangeKind = Field(description="What changed, for a program.")
     detail: str = Field(description="The same, for a person.")
     order_id: str | None = Field(None, description="The order that it concerns.")
     line: int | None = Field(None, description="The line's index in that order, from 0.")

@@ -5,11 +5,12 @@ from datetime import datetime
 
 from hypothesis import strategies as st
 
+from app.jobs.documents import pack_plan
 from app.planning.plan import plan_window
 from app.planning.problem import to_problem
 from app.schemas.plan import Plan
 from testkit.checker import check_plan
-from testkit.offline import STARTS_AT, at, checked
+from testkit.offline import STARTS_AT, at, checked, unpack
 
 
 def line(aisle=3, slot=10, block=1, **fields):
@@ -72,7 +73,7 @@ def problem_of(window):
 
 def plan_of(window, cores=1, **options):
     window = {"starts_at": STARTS_AT} | window | {"options": window.get("options", {}) | options}
-    return plan_window(checked(window), lambda: False, lambda progress: None, lambda: cores)
+    return unpack(pack_plan(*plan_window(checked(window), lambda: False, lambda progress: None, lambda: cores)))
 
 
 def assert_keeps_to_its_model(plan):

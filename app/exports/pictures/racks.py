@@ -29,17 +29,17 @@ class RackPicture:
         self._draw_names()
         self._draw_ways()
 
-    def beside(self, stop: Pixel, location: dict[str, object], least: float) -> Pixel:
+    def beside(self, stop: Pixel, place: Place, least: float) -> Pixel:
         """Return where to mark a stop: on its shelf."""
         reach = max(least, self._pitch * self.canvas.scale * (1 - RACK_SHARE) / 2 - 6)
-        return stop[0] + (-reach if location.get("side") == "left" else reach), stop[1]
+        return stop[0] + (-reach if place.side == "left" else reach), stop[1]
 
     def pixel_of(self, place: Place) -> Pixel:
         assert isinstance(place, RackPlace)
         floor, layout = self._floor, self._floor.layout
         depth = layout.cross_aisle_width_m / 2 + (place.slot - 0.5) * layout.slot_length_m
         stop = self.canvas.pixel(floor.aisle_xs[place.aisle - 1], floor.cross_aisle_ys[place.block - 1] + depth)
-        return self.beside(stop, {"side": place.side}, 0) if place.side else stop
+        return self.beside(stop, place, 0) if place.side else stop
 
     def _draw_shelves(self) -> None:
         floor, canvas, layout = self._floor, self.canvas, self._floor.layout

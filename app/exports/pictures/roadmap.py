@@ -41,13 +41,13 @@ class RoadmapPicture:
             x = self.canvas.pixel((extent.left + extent.right) / 2, 0, map_id)[0]
             add(self.canvas.svg, "text", printable(map_id or "", 30), x=x, y=self.canvas.bottom + 22, fill=FAINT)
 
-    def beside(self, stop: Pixel, location: dict[str, Any], least: float) -> Pixel:
+    def beside(self, stop: Pixel, place: Place, least: float) -> Pixel:
         """Return where to mark a stop: towards its item, where that has coordinates."""
-        if "x" in location:
-            x, y = self.canvas.pixel(location["x"], location["y"], location.get("map_id"))
+        if isinstance(place, MapPlace) and place.x is not None:
+            x, y = self.pixel_of(place)
             if apart := math.dist(stop, (x, y)):
                 return stop[0] + (x - stop[0]) * least / apart, stop[1] + (y - stop[1]) * least / apart
-        return stop[0] + (-least if location.get("side") == "left" else least) * 0.8, stop[1] - least * 0.6
+        return stop[0] + (-least if place.side == "left" else least) * 0.8, stop[1] - least * 0.6
 
     def pixel_of(self, place: Place) -> Pixel:
         assert isinstance(place, MapPlace)

@@ -6,22 +6,22 @@ from itertools import groupby, pairwise
 from app.exports.pictures.canvas import INK, ROUTE, Canvas, Pixel, add, arrowhead
 from app.exports.pictures.floor import Picture, draw_floor, draw_stations
 from app.floors.floor import Floor
-from app.floors.places import place_of
+from app.floors.places import place_at
+from app.plans import Batch, Pick
 from app.quoting import printable
-from app.schemas.plan import Document
 
 # In pixels.
 STOP_RADIUS, LANE, ARROW_EVERY = 8.5, 2.6, 110
 
 
-def route_picture(floor: Floor, batch: Document) -> bytes:
-    bins = [place_of(pick["location"]) for pick in batch["picks"] if "x" in pick["location"]]
-    picture = draw_floor(floor, bins, f"Batch {batch['id']}, AGV {batch['agv']}: {batch['distance_m']:,.1f} m")
-    add(picture.canvas.svg, "desc", printable("Orders: " + ", ".join(batch["order_ids"]), 5000))
-    path = [picture.canvas.pixel(point["x"], point["y"], point.get("map_id")) for point in batch["path"]]
+def route_picture(floor: Floor, batch: Batch) -> bytes:
+    bins = [place_at(pick.location) for pick in batch.picks if pick.location.x is not None]
+    picture = draw_floor(floor, bins, f"Batch {batch.id}, AGV {batch.agv}: {batch.distance_m:,.1f} m")
+    add(picture.canvas.svg, "desc", printable("Orders: " + ", ".join(batch.order_ids), 5000))
+    path = [picture.canvas.pixel(point.x, point.y, point.map_id) for point in batch.path]
     _draw_route(picture.canvas, _corners(path))
     draw_stations(picture)
-    _draw_stops(picture, path, batch["picks"])
+    _draw_stops(picture, path, batch.picks)
     return picture.canvas.as_bytes()
 
 
@@ -56,16 +56,18 @@ def _draw_route(canvas: Canvas, corners: list[Pixel]) -> None:
     add(canvas.svg, "path", d="".join(arrows) or "M0 0", fill=ROUTE)
 
 
-def _draw_stops(picture: Picture, path: list[Pixel], picks: list[Document]) -> None:
-    for number, (index, group) in enumerate(groupby(picks, lambda pick: pick["path_index"]), 1):
+def _draw_stops(picture: Picture, path: list[Pixel], picks: list[Pick]) -> None:
+    for number, (index, group) in enumerate(groupby(picks, lambda pick: pick.path_index), 1):
         own, stop = list(group), add(picture.canvas.svg, "g")
-        x, y = picture.beside(path[index], own[0]["location"], STOP_RADIUS + 2 * LANE)
+        x, y = picture.beside(path[index], place_at(own[0].location), STOP_RADIUS + 2 * LANE)
         add(stop, "title", "\n".join(map(_describe, own)))
         add(stop, "path", d="M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*path[index], x, y), stroke=INK)
         add(stop, "circle", cx=x, cy=y, r=STOP_RADIUS, fill="#fff", stroke=INK, stroke_width=1.25)
         add(stop, "text", str(number), x=x, y=y + 3.6, font_size=10 if number < 100 else 8, font_weight=600, fill=INK)
 
 
-def _describe(pick: Document) -> str:
-    source = f" from {place}" if (place := pick.get("bin") or pick.get("label")) else ""
-    return printable(f"{pick['quantity']:g} of {pick.get('sku', 'an item')}{source} for {pick['order_id']}", 700)
+def _describe(pick: Pick) -> str:
+    source = f" from {place}" if (place := pick.bin or pick.label) else ""
+    return printable(
+        f"{pick.quantity:g} of {'an item' if pick.sku is None else pick.sku}{source} for {pick.order_id}", 700
+    )

@@ -18,7 +18,7 @@ from app.db.engine import open_database
 from app.db.migrate import alembic_config, migrate
 from app.db.tables import metadata
 from app.intake.faults import Faults
-from app.jobs.documents import unpack, unpack_window
+from app.jobs.documents import unpack_window
 from app.jobs.parents import load_parent
 from app.jobs.queue import JobQueue
 from app.jobs.runner import JobRunner
@@ -27,6 +27,7 @@ from app.replanning.events import check_replan
 from app.settings import Settings
 from app.warehouses.store import WarehouseStore
 from testkit.checker import check_plan
+from testkit.offline import unpack
 from testkit.site import scratch_postgres
 from tests.support.windows import assert_keeps_to_its_model
 

@@ -9,12 +9,14 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import jsonschema
+import msgspec
 import pytest
 
 from app.cli.main import main
 from app.exports.pick_list import pick_list
 from app.exports.pick_list_files import as_csv
 from app.floors.floor import floor_of
+from app.plans import Plan
 from testkit.offline import STARTS_AT, checked
 from testkit.server import assert_problem
 from tests.support.sheets import read, warehouse_of
@@ -180,7 +182,8 @@ def test_the_pick_list_has_the_floors_labels_as_they_came_in():
         "slot_labels_run_on": True,
     }
     window = read("order,aisle,slot\n1,B,8\n1,A,19", warehouse_of(layout=layout, fleet={"max_totes": 1}))[0]
-    text = b"".join(as_csv(pick_list(plan_of(window)["batches"], floor_of(checked(window)), []))).decode("utf-8-sig")
+    batches = msgspec.convert(plan_of(window), Plan).batches
+    text = b"".join(as_csv(pick_list(batches, floor_of(checked(window)), []))).decode("utf-8-sig")
     assert {(row["aisle"], row["slot"]) for row in csv.DictReader(io.StringIO(text))} == {("B", "8"), ("A", "19")}
 
 

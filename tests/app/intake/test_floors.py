@@ -3,6 +3,7 @@
 import random
 from copy import deepcopy
 
+import msgspec
 import pytest
 
 from app.errors import InvalidInputError
@@ -11,6 +12,7 @@ from app.exports.vda5050 import vda_order
 from app.floors.floor import floor_of
 from app.intake.faults import Faults
 from app.intake.window import check_window
+from app.plans import Plan
 from app.schemas.vda5050 import VdaOptions
 from app.settings import Settings
 from testkit.offline import checked
@@ -151,8 +153,8 @@ def test_a_damaged_floor_is_refused_or_planned_and_drawn(make_floor):
             floor = floor_of(checked(window))
         except InvalidInputError:
             continue
-        for batch in plan_of(window, max_iterations=1)["batches"]:
+        for batch in msgspec.convert(plan_of(window, max_iterations=1), Plan).batches:
             assert route_picture(floor, batch).endswith(b"</svg>")
-            assert len(vda_order("job", batch, 1, VdaOptions()).nodes) == len(batch["path"])
+            assert len(vda_order("job", batch, 1, VdaOptions()).nodes) == len(batch.path)
         planned += 1
     assert planned > 20

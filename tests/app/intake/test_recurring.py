@@ -6,8 +6,8 @@ import pytest
 
 from app.errors import InvalidInputError
 from app.intake import json_text
-from app.jobs.documents import pack_window, unpack, unpack_window
-from testkit.offline import checked, planned
+from app.jobs.documents import pack_window, unpack_window
+from testkit.offline import checked, planned, unpack
 from tests.support.windows import line, window_of
 
 KINDS = [line(sku="a:b"), line(4, sku=7, quantity=2.0), {"bin": "1-3-1-2-10-4"}, line(5, sku="苹果", extra={"k:": "v"})]

@@ -11,10 +11,11 @@ from app.intake.faults import Faults
 from app.intake.tables import orders
 from app.intake.tables.lines import read_lines
 from app.intake.warehouse import check_warehouse
-from app.jobs.documents import pack_window, unpack
+from app.jobs.documents import pack_window
 from app.schemas.fields import WrittenInt
 from app.schemas.tables import LineOptions
 from app.settings import Settings
+from testkit.offline import unpack
 
 SETTINGS = Settings()
 SITE = {"layout": {"aisles": 4, "blocks": [9], "levels": 2}, "bin_pattern": "{aisle}-{slot}", "fleet": {"max_totes": 4}}
