@@ -26,7 +26,7 @@ router = APIRouter(
 
 def _pick_list(service: Service, job_id: str) -> PickList:
     plan, window = service.store.document(job_id, "plan"), window_head(service.store.document(job_id, "window"))
-    return pick_list(plan_batches(plan), floor_of(window), extra_names(plan_batches(plan, holding=b'"extra":')))
+    return pick_list(plan_batches(plan), floor_of(window), extra_names(plan_batches(plan)))
 
 
 def _as_file(name: str) -> dict[str, str]:

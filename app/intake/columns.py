@@ -1,10 +1,7 @@
 """Check many values of one field at once. This only finds them sound: a fault is named by checking one at a time."""
 
-from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
-from itertools import repeat
-from operator import setitem
 from typing import Annotated, Any
 
 from pydantic import BaseModel, FailFast, TypeAdapter, ValidationError
@@ -28,24 +25,24 @@ def sound_column(model: type[BaseModel], field: str, values: Sequence[Any], faul
     return list(map(dict(zip(distinct, checked, strict=True)).__getitem__, values)) if may_group else checked
 
 
-def copies(originals: Sequence[Model], changes: Mapping[str, Sequence[Any]]) -> list[Model]:
-    """As `model_copy` with an update from each column, in a fifth of the time. The same fields count as set."""
-    made: list[Model] = list(map(object.__new__, map(type, originals)))
-    fields = [original.__dict__.copy() for original in originals]
-    for field, values in changes.items():
-        _run(map(setitem, fields, repeat(field), values))
-    for name, column in (
-        ("__dict__", fields),
-        ("__pydantic_fields_set__", [original.__pydantic_fields_set__ for original in originals]),
-        ("__pydantic_extra__", repeat(None)),
-        ("__pydantic_private__", repeat(None)),
-    ):
-        _run(map(vars(BaseModel)[name].__set__, made, column))
-    return made
+def copy_in_bulk(originals: Sequence[Model], changes: Mapping[str, Sequence[Any]]) -> list[Model]:
+    """Return a copy of each model with its values from the columns. The same fields count as set.
 
-
-def _run(calls: Iterable[Any]) -> None:
-    deque(calls, maxlen=0)
+    It fills Pydantic's slots itself, because with `model_copy` a large table takes half as long again to read.
+    """
+    fields = [vars(original).copy() for original in originals]
+    for name, values in changes.items():
+        for own, value in zip(fields, values, strict=True):
+            own[name] = value
+    slots = "__dict__", "__pydantic_fields_set__", "__pydantic_extra__", "__pydantic_private__"
+    set_fields, set_given, set_extra, set_private = (vars(BaseModel)[slot].__set__ for slot in slots)
+    copies = [object.__new__(type(original)) for original in originals]
+    for copy, original, own in zip(copies, originals, fields, strict=True):
+        set_fields(copy, own)
+        set_given(copy, original.__pydantic_fields_set__)
+        set_extra(copy, None)
+        set_private(copy, None)
+    return copies
 
 
 @cache

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from app.intake.catalogue import Catalogue
-from app.intake.columns import copies, sound_column
+from app.intake.columns import copy_in_bulk, sound_column
 from app.intake.faults import Faults
 from app.intake.site import sound
 from app.intake.tables.values import Columns, record_at
@@ -33,4 +33,4 @@ def sound_lines(columns: Columns, catalogue: Catalogue, faults: Faults) -> list[
         if line is None or not catalogue.completes(line):
             return None
         originals[place] = line
-    return copies(list(map(originals.__getitem__, first_of_kind)), own) or None
+    return copy_in_bulk(list(map(originals.__getitem__, first_of_kind)), own) or None
