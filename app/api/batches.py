@@ -16,7 +16,7 @@ from app.api.warehouses import ID_PATTERN
 from app.intake.faults import Faults, refuse
 from app.intake.json_text import parse_json
 from app.intake.tables.lines import read_lines
-from app.intake.tables.workbook_sheet import is_workbook
+from app.intake.tables.sheets.workbook_sheet import is_workbook
 from app.intake.window import check_window
 from app.jobs.store import Posting
 from app.quoting import quote

@@ -16,8 +16,7 @@ from app.exports.pictures.floor import floor_picture
 from app.intake.faults import Faults
 from app.intake.json_text import parse_json
 from app.intake.shape import validate
-from app.intake.tables.lists import WithList, with_bins, with_items
-from app.intake.tables.stock_list import with_stock
+from app.intake.tables.lists import WithList, with_bins, with_items, with_stock
 from app.intake.warehouse import check_warehouse
 from app.schemas import warehouse as schema
 from app.schemas.problem import Caution

@@ -13,8 +13,7 @@ from app.intake.faults import Faults, Spot
 from app.intake.json_text import parse_json
 from app.intake.shape import validate
 from app.intake.tables.lines import read_lines
-from app.intake.tables.lists import with_bins, with_items
-from app.intake.tables.stock_list import with_stock
+from app.intake.tables.lists import with_bins, with_items, with_stock
 from app.intake.warehouse import check_warehouse
 from app.intake.window import check_window, check_window_with
 from app.quoting import printable

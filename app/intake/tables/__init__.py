@@ -1,4 +1,5 @@
-"""Tables, in CSV or a workbook, as the JSON-like values that the rest of `intake` checks.
+"""Read tables, in CSV or a workbook, as the JSON-like values that the rest of `intake` checks.
 
-`table` takes a file through the steps: its `sheet`, the header, the columns' fields, and the rows that count.
+`lines`, `lists` and `preview` are the ways in. Each has `table` take the file through `sheets/`, and the first two then
+read its `rows/`. All of them look words and numbers up in `spelling/`.
 """

@@ -5,18 +5,16 @@ from zoneinfo import ZoneInfo
 
 from app.garbage import without_garbage_collection
 from app.intake.faults import Spot
-from app.intake.tables import headers
-from app.intake.tables.conversion import conversion_factors
-from app.intake.tables.doubts import warn_of_ignored_columns
-from app.intake.tables.filters import apply_filters
-from app.intake.tables.grid import NULLS, Grid
-from app.intake.tables.orders import ORDER_FIELDS, OrderBook
-from app.intake.tables.priorities import priority_reader
+from app.intake.tables.rows.conversion import conversion_factors
+from app.intake.tables.rows.doubts import warn_of_ignored_columns, warn_of_several_waves
+from app.intake.tables.rows.filters import apply_filters
+from app.intake.tables.rows.orders import ORDER_FIELDS, OrderBook
+from app.intake.tables.rows.totals import totals_among_lines
+from app.intake.tables.rows.urgency import TIMES, join_dates_and_times, priority_reader, time_reader
+from app.intake.tables.rows.values import SKIP_IT, Columns, Reader, cell_readers, read_columns
+from app.intake.tables.sheets.grid import NULLS, Grid
+from app.intake.tables.spelling import headers
 from app.intake.tables.table import Table, TableKind, read_table
-from app.intake.tables.times import TIMES, join_dates_and_times, time_reader
-from app.intake.tables.totals import totals_among_lines
-from app.intake.tables.values import SKIP_IT, Columns, Reader, cell_readers, read_columns
-from app.intake.tables.waves import warn_of_several_waves
 from app.intake.window import check_window_with
 from app.quoting import quote, some_of
 from app.schemas.problem import Caution

@@ -1,17 +1,29 @@
-"""A warehouse's bins or items, from a table with one a row."""
+"""Read a warehouse's bins, items or stock from a table."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from app.floors.racks import RackFloor
-from app.intake.tables import headers
-from app.intake.tables.conversion import conversion_factors
-from app.intake.tables.filters import apply_filters
+from app.intake.faults import Path, Spot
+from app.intake.tables.rows.conversion import conversion_factors
+from app.intake.tables.rows.filters import apply_filters
+from app.intake.tables.rows.totals import totals_in_list
+from app.intake.tables.rows.values import (
+    SKIP_IT,
+    Columns,
+    Places,
+    Reader,
+    Record,
+    cell_readers,
+    read_columns,
+    record_at,
+)
+from app.intake.tables.sheets.grid import NULLS
+from app.intake.tables.spelling import dates, headers
+from app.intake.tables.spelling.numbers import is_number
 from app.intake.tables.table import Table, TableKind, read_table
-from app.intake.tables.totals import totals_in_list
-from app.intake.tables.values import SKIP_IT, Columns, Places, Record, cell_readers, read_columns, record_at
-from app.intake.warehouse import check_bins, check_items
+from app.intake.warehouse import check_bins, check_items, with_checked_stock
 from app.quoting import quote
 from app.schemas.problem import Caution
 from app.schemas.tables import CsvSource, TableOptions
@@ -97,3 +109,36 @@ def _by_name(
             table.faults.add_at(table.spot(rows[place], key), complaint)
     table.faults.locate = lambda path: table.spot(rows[places[str(path[1])]], path[2] if len(path) > 2 else key)
     return places, columns
+
+
+def with_stock(warehouse: Warehouse, body: bytes, own: TableOptions, settings: Settings) -> WithList:
+    floor, options = warehouse.floor, own.over(warehouse.reading.stock)
+    kind = TableKind(
+        headers.for_stock(floor.place_fields), (("sku",), ("bin", *floor.place_fields)), "max_list_entries"
+    )
+    table = read_table(body, kind, options, settings)
+    if not (has_places := any(set(fields) <= table.places.keys() for fields in floor.enough_for_a_place)):
+        table.places = {field: index for field, index in table.places.items() if field not in floor.place_fields}
+    needed = ["sku", *["bin"] * (not has_places), *["quantity"] * bool(table.ignored and "quantity" not in table.named)]
+    table.require({field: f"the {field}" for field in needed if field not in table.places})
+    apply_filters(table, options)
+    table.grid.keep(cell not in NULLS for cell in table.cells("sku"))  # The others are empty bins, or a total.
+    readers = cell_readers(table, floor, options)
+    if "rank" in readers:
+        readers["rank"] = _rank_reader(table, options, readers["rank"])
+    columns = read_columns(table, readers, {"quantity": SKIP_IT}, floor, {})
+
+    def locate(path: Path) -> Spot:
+        return table.spot(table.grid.rows[int(path[1])], path[2] if path[2:] else None)
+
+    table.faults.locate = locate
+    made = with_checked_stock(warehouse, [record_at(columns, n) for n in range(len(table.grid.rows))], table.faults)
+    return replacing(sum(map(len, warehouse.stock.entries.values())), "stock entries", made, table, options)
+
+
+def _rank_reader(table: Table, options: TableOptions, as_number: Reader) -> Reader:
+    cells = table.grid.values(table.places["rank"])
+    if all(is_number(cell) and cell.count(".") < 2 for cell in cells):
+        return as_number
+    shown = dates.orders_shown(cells)
+    return lambda cell: None if dates.is_no_date(cell) else dates.to_iso(cell, shown, options.date_order)

@@ -2,7 +2,7 @@
 
 from app.floors.places import MapPlace, RackPlace
 from app.intake.pattern_guess import propose
-from app.intake.tables import headers
+from app.intake.tables.spelling import headers
 from app.intake.tables.table import TableKind, read_table
 from app.schemas.preview import PreviewOptions, TablePreview
 from app.schemas.tables import TableOptions

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 from itertools import filterfalse
 
 from app.intake.faults import Faults, Spot, refuse
-from app.intake.tables.grid import NULLS, Grid, is_unnamed, read_grid
-from app.intake.tables.header_row import HeaderFinder, refuse_second_header
-from app.intake.tables.headers import Column, bare, fold
-from app.intake.tables.matching import match_columns, named_columns
-from app.intake.tables.sheet import Sheet
-from app.intake.tables.telling_headers import is_telling
-from app.intake.tables.text_sheet import text_sheet
-from app.intake.tables.units import is_unit
-from app.intake.tables.workbook_sheet import is_workbook, workbook_sheet
+from app.intake.tables.sheets.grid import NULLS, Grid, is_unnamed, read_grid
+from app.intake.tables.sheets.matching import match_columns, named_columns
+from app.intake.tables.sheets.sheet import HeaderFinder, Sheet, refuse_second_header
+from app.intake.tables.sheets.text_sheet import text_sheet
+from app.intake.tables.sheets.workbook_sheet import is_workbook, workbook_sheet
+from app.intake.tables.spelling.headers import Column, bare, fold
+from app.intake.tables.spelling.telling_headers import is_telling
+from app.intake.tables.spelling.units import is_unit
 from app.quoting import quote, some_of
 from app.schemas.problem import Caution
 from app.schemas.tables import CsvSource, TableOptions

@@ -8,8 +8,8 @@ import pytest
 from app.errors import InvalidInputError
 from app.intake import warehouse as warehouse_checks
 from app.intake.faults import Faults
-from app.intake.tables import orders
 from app.intake.tables.lines import read_lines
+from app.intake.tables.rows import orders
 from app.intake.warehouse import check_warehouse
 from app.jobs.documents import pack_window
 from app.schemas.fields import WrittenInt

@@ -11,8 +11,8 @@ from typing import Any
 from app.floors.floor import Floor
 from app.floors.roadmap import RoadmapFloor
 from app.intake.faults import MOST_FAULTS
-from app.intake.tables import numbers
-from app.intake.tables.grid import NULLS
+from app.intake.tables.sheets.grid import NULLS
+from app.intake.tables.spelling import numbers
 from app.intake.tables.table import Table
 from app.quoting import quote
 from app.schemas.tables import METRES_IN, TableOptions

@@ -1,16 +1,30 @@
-"""Tell a header from titles and from data."""
+"""A file of either kind is first read into a sheet: numbered rows of text, from its header on."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NoReturn
 
 from app.intake.faults import refuse
-from app.intake.tables import numbers
-from app.intake.tables.headers import Column, bare, fold
-from app.intake.tables.sheet import Row
+from app.intake.tables.spelling import numbers
+from app.intake.tables.spelling.headers import Column, bare, fold
+from app.schemas.problem import Caution
 
+Row = tuple[int, list[str]]
 MOST_TITLE_ROWS = 50
 MOST_COLUMNS = 1_000
 AMOUNT_FIELDS = {"quantity", "unit_weight", "unit_volume", "x", "y"}
+
+
+@dataclass
+class Sheet:
+    rows: Iterator[Row]  # from the header on
+    titles: list[Row]  # the rows above the header
+    encoding: str
+    separator: str = ""
+    name: str | None = None
+    all_names: list[str] = field(default_factory=list)  # of the workbook's visible sheets
+    merged_columns: dict[int, int] = field(default_factory=dict)  # the first row at which each has a merged cell
+    warnings: list[Caution] = field(default_factory=list)
 
 
 class HeaderFinder:

@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 
 from app.floors.labels import label_key
 from app.intake.faults import Spot
-from app.intake.tables.grid import NULLS
+from app.intake.tables.sheets.grid import NULLS
 from app.intake.tables.table import Table
 from app.quoting import quote, some_of
 from app.schemas.tables import TableOptions

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from app.intake.faults import refuse
-from app.intake.tables.header_row import MOST_TITLE_ROWS, HeaderFinder, refuse_no_header
-from app.intake.tables.sheet import Number, Row, Sheet
+from app.intake.tables.sheets.sheet import MOST_TITLE_ROWS, HeaderFinder, Row, Sheet, refuse_no_header
+from app.intake.tables.spelling.numbers import Number
 from app.quoting import quote, some_of
 from app.schemas.problem import Caution
 from app.schemas.tables import TableOptions

@@ -7,9 +7,8 @@ from itertools import compress, islice, repeat
 from typing import NoReturn
 
 from app.intake.faults import refuse
-from app.intake.tables.header_row import MOST_COLUMNS, HeaderFinder, refuse_second_header
-from app.intake.tables.headers import fold
-from app.intake.tables.sheet import Row, Sheet
+from app.intake.tables.sheets.sheet import MOST_COLUMNS, HeaderFinder, Row, Sheet, refuse_second_header
+from app.intake.tables.spelling.headers import fold
 from app.quoting import quote
 from app.settings import variable
 

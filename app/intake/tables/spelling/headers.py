@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from app.intake.tables.numbers import is_number
+from app.intake.tables.spelling.numbers import is_number
 
 _SUFFIX = re.compile(r"(?:[\s_-]+in)?[\s_-]+(?:utc|gmt|kg|g|lbs?|oz|l|ml|[cd]?m[3³]|[cm]?m|ft)$", re.IGNORECASE)
 _DATE_OR_SERVICE = re.compile(

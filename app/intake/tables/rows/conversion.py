@@ -3,12 +3,12 @@
 import re
 
 from app.intake.faults import Spot, refuse
-from app.intake.tables import telling_headers
-from app.intake.tables.grid import NULLS
-from app.intake.tables.headers import bare
-from app.intake.tables.sheet import Number
+from app.intake.tables.sheets.grid import NULLS
+from app.intake.tables.spelling import telling_headers
+from app.intake.tables.spelling.headers import bare
+from app.intake.tables.spelling.numbers import Number
+from app.intake.tables.spelling.units import size_of, unit_in
 from app.intake.tables.table import Table
-from app.intake.tables.units import size_of, unit_in
 from app.quoting import quote, some_of
 from app.schemas.tables import METRES_IN, TableOptions
 from app.schemas.window import Fleet

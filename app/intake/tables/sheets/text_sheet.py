@@ -9,9 +9,8 @@ from itertools import islice
 from typing import Any
 
 from app.intake.faults import refuse
-from app.intake.tables.decoding import decode
-from app.intake.tables.header_row import MOST_COLUMNS, MOST_TITLE_ROWS, HeaderFinder, refuse_no_header
-from app.intake.tables.sheet import Row, Sheet
+from app.intake.tables.sheets.decoding import decode
+from app.intake.tables.sheets.sheet import MOST_COLUMNS, MOST_TITLE_ROWS, HeaderFinder, Row, Sheet, refuse_no_header
 from app.schemas.problem import Caution
 from app.schemas.tables import TableOptions
 

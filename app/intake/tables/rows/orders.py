@@ -1,16 +1,18 @@
 """Gather a table's lines into orders. An order's own fields may stand on any of its rows."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from app.intake.catalogue import Catalogue
-from app.intake.faults import Path, Spot
-from app.intake.tables import headers
-from app.intake.tables.sound_lines import sound_lines
+from app.intake.columns import copy_in_bulk, sound_column
+from app.intake.faults import Faults, Path, Spot
+from app.intake.site import sound
+from app.intake.tables.rows.values import Columns, Record, record_at
+from app.intake.tables.spelling import headers
 from app.intake.tables.table import Table
-from app.intake.tables.values import Columns, Record, record_at
 from app.intake.times import parse_time
 from app.quoting import quote
 from app.schemas.window import Line
@@ -85,3 +87,28 @@ class OrderBook:
 
     def _instant(self, text: str, field: str) -> datetime:
         return parse_time(text, self._zone, day_means_its_end=field == "due_at")
+
+
+def sound_lines(columns: Columns, catalogue: Catalogue, faults: Faults) -> list[Line] | None:
+    """Return each row's line, completed; or None if any has a fault.
+
+    Rows that the catalogue cannot tell apart are of one kind. The first of each is checked, and the others copy it.
+    """
+    own, telling = Columns(), list[Iterable[Any]]()
+    for field, values in columns.items():
+        if not catalogue.ignores(field):
+            telling.append(map(id, values) if field == "location" else values)  # Equal locations are one object.
+        elif (checked := sound_column(Line, field, values, faults)) is None:
+            return None
+        else:
+            own[field] = checked
+            telling += [[value is None for value in values]] if None in values else []
+    firsts, originals = dict[Any, int](), dict[int, Line]()
+    kinds = telling[0] if len(telling) == 1 else zip(*telling, strict=True)
+    first_of_kind = [firsts.setdefault(kind, place) for place, kind in enumerate(kinds)]
+    for place in firsts.values():
+        line = sound(Line, record_at(columns, place), faults)
+        if line is None or not catalogue.completes(line):
+            return None
+        originals[place] = line
+    return copy_in_bulk(list(map(originals.__getitem__, first_of_kind)), own) or None

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from app.intake.tables.grid import NULLS
-from app.intake.tables.numbers import rough_value
+from app.intake.tables.sheets.grid import NULLS
+from app.intake.tables.spelling.numbers import rough_value
 from app.intake.tables.table import Table
 
 _TOTAL = re.compile(

@@ -4,8 +4,6 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from app.intake.tables.sheet import Number
-
 MARKS = {"point": ".", "comma": ","}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _FORMS = {
@@ -15,6 +13,12 @@ _FORMS = {
         (",", r"[1-9]\d{0,2}(?:[. '\u2019]\d{3})+"),
     )
 }
+
+
+class Number(str):
+    """A workbook's number, as it is shown. Its value does not depend on any decimal mark."""
+
+    value: float
 
 
 def readings(cell: str) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 import re
 
-from app.intake.tables.headers import bare
+from app.intake.tables.spelling.headers import bare
 
 _UNIT = "(uom|unit|units|unitofmeasure|einheit|单位)(code|name)?"
 WEIGHT_UNIT = re.compile(f"(gross|net|unit)?(weight|wt|gewichts?|重量){_UNIT}|(uom|unitof)weight|gewei")

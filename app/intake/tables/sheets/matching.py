@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from app.intake.faults import Faults, Spot, refuse
 from app.intake.shape import suggestion
-from app.intake.tables.dates import are_times_of_day
-from app.intake.tables.grid import Grid
-from app.intake.tables.headers import Column, bare
+from app.intake.tables.sheets.grid import Grid
+from app.intake.tables.spelling.dates import are_times_of_day
+from app.intake.tables.spelling.headers import Column, bare
 from app.quoting import quote
 from app.schemas.tables import TableOptions
 

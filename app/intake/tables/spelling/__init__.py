@@ -1,0 +1,1 @@
+"""These modules know how exports spell headers, numbers, dates and units. They know nothing of files."""
