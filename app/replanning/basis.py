@@ -8,9 +8,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from msgspec import Struct, field
+from msgspec import UNSET, Struct, UnsetType, field
 
-from app.floors.places import as_planned, stock_of
+from app.floors.places import as_planned, place_at, stock_of
+from app.floors.stock import by_shelf
 from app.plans import DIGITS, Batch, Cancelled, Change, Demand, Pick, Place, Plan, Short, Source, Stay, Wait
 from app.schemas.window import Line, Window
 from app.warehouses.warehouse import Warehouse
@@ -37,6 +38,7 @@ class Basis(Struct):
     held: list[Batch] = field(default_factory=list)  # the parent's batches that may only move in time
     planned_times: dict[int, list[float]] = field(default_factory=dict)  # `Batch.times`, by reported batch
     planned_traffic: dict[int, Traffic] = field(default_factory=dict)
+    aborted_orders: list[str] | UnsetType = UNSET  # those of the batches that this replan aborts, if it aborts any
     waiting: list[Batch] = field(default_factory=list)  # the parent's other batches; last, as `Plan.batches` is
 
     @classmethod
@@ -59,7 +61,26 @@ class Basis(Struct):
             elif order.id in unassigned:
                 for demand in before.open.get(order.id, ()):
                     basis.add_demand(order.id, demand)
+        if aborted:
+            basis.aborted_orders = [key for batch in plan.batches if batch.id in aborted for key in batch.order_ids]
+        basis._give_up_bins(window, {entry.order_id for entry in plan.unassigned if entry.reason == "out_of_stock"})
         return basis
+
+    def _give_up_bins(self, window: Window, order_ids: set[str]) -> None:
+        """Let these orders take their stock from any bin again, since those once chosen for them are used up."""
+        shelves = by_shelf(window.stock or ()) if order_ids else {}
+        for order in (order for order in window.orders if order.id in order_ids):
+            for demand in self.open.get(order.id, ()):
+                line = order.lines[demand.line]
+                if demand.location and not location_of(line) and (line.sku, place_at(demand.location)) in shelves:
+                    demand.bin = demand.location = None
+
+    def orders_at_stake(self) -> set[str]:
+        """Return the orders with units that were in one of the parent's batches, and must now be planned again."""
+        started = {key for batch in self.started for key in batch.order_ids}
+        moved = {change.order_id for change in self.changes if change.kind == "line_moved"}
+        aborted = () if self.aborted_orders is UNSET else self.aborted_orders
+        return {*aborted, *(started & moved), *(key for batch in self.waiting for key in batch.order_ids)}
 
     def add_lines(self, order_id: str, lines: list[Line]) -> None:
         for number, line in enumerate(lines):

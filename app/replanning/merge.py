@@ -16,6 +16,7 @@ from app.planning.plan import to_plan
 from app.planning.problem import to_fleet, to_options, to_problem
 from app.plans import Batch, Demand, Late, Plan, Summary
 from app.replanning.basis import Basis
+from app.replanning.losses import lost_orders
 from app.replanning.succession import carry_on, changes_between
 from app.replanning.traffic import fitted_in, stays_of
 from app.schemas.window import Fleet, Line, Location, Window
@@ -50,7 +51,11 @@ def replan_window(
         if entry.reason == "nothing_to_pick" and entry.order_id in short:
             entry.detail = "All of the order is out of stock."
     solved, batches = plan.batches, carry_on(plan.batches, basis, fleet, clock)
-    plan.changes = [*basis.changes, *changes_between(basis.held + basis.waiting, held + batches)]
+    plan.changes = [
+        *basis.changes,
+        *lost_orders(plan, rest, basis),
+        *changes_between(basis.held + basis.waiting, held + batches),
+    ]
     plan.batches = sorted(fixed + batches, key=lambda batch: batch.start_s)
     _sum_up(plan, solved, batches, fixed, window.fleet)
     _list_the_late(plan, window, clock, {entry.order_id for entry in basis.cancelled})
