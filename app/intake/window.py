@@ -77,7 +77,6 @@ def check_window_with(
     )
     stock = check_stock(lists.get("stock", []), catalogue, faults)
     catalogue.stock = filled(Names[Any]({entry.sku: None for entry in stock}), warehouse.stock if warehouse else None)
-    check_packing(fleet, options, faults)
     entries = make_orders(catalogue) if make_orders else lists.get("orders", [])
     orders = check_orders("orders", entries, catalogue, zone, faults)
     stock += (
@@ -134,11 +133,6 @@ def check_options(data: Any, faults: Faults) -> Options | None:
                 ("options", "objective"), f"is makespan, which {options.algorithm} cannot seek. Use cwdp-bsa-plus."
             )
     return options
-
-
-def check_packing(fleet: Fleet | None, options: Options | None, faults: Faults) -> None:
-    if fleet and options and options.oversize == "split" and (fleet.tote_volume or fleet.tote_weight):
-        faults.add(("options", "oversize"), "is split, which cannot be combined with tote_volume or tote_weight.")
 
 
 def _in_warehouse(data: dict[str, Any], warehouse: Warehouse, faults: Faults) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_pattern, check_timezone
 from app.intake.stock import from_warehouse
 from app.intake.warehouse import check_items
-from app.intake.window import check_options, check_packing
+from app.intake.window import check_options
 from app.planning.clock import Clock
 from app.plans import Cancelled, Change, Demand
 from app.quoting import quote
@@ -49,7 +49,6 @@ def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Bas
     _set_agvs(request.unavailable_agvs, window, basis, faults)
 
     events = _Events(window, basis, _catalogue(parent, floor, faults), faults)
-    check_packing(window.fleet, window.options, faults)
     events.add(lists.get("add_orders", []), parent.warehouse)
     events.run_out(request.stockouts, request.cancel_order_ids, {entry.order_id for entry in parent.plan.unassigned})
     events.cancel(request.cancel_order_ids)

@@ -131,3 +131,8 @@ def test_the_papers_code_stands_for_a_location(fields, volume):
     (batch,) = plan_of(window_of([fields]))["batches"]
     assert batch["picks"][0]["location"] == {"block": 1, "aisle": 3, "side": "left", "level": 2, "slot": 10}
     assert (batch["picks"][0]["bin"], batch["volume"]) == (fields["bin"], volume)
+
+
+def test_orders_may_be_both_packed_into_totes_and_split():
+    window = window_of([line()], fleet={"max_totes": 2, "tote_volume": 10}, options={"oversize": "split"})
+    assert checked(window).options.oversize == "split"
