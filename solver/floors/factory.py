@@ -7,6 +7,7 @@ from solver.core.arrays import Ints
 from solver.floors.interface import Floor
 from solver.floors.racks.floor import RackFloor
 from solver.floors.racks.router import MOST_EXACT_BLOCKS
+from solver.floors.racks.stations import has_drop_offs
 from solver.model.layout import Layout, Location
 from solver.model.problem import AnyLocation, Problem
 from solver.model.roadmap import Roadmap
@@ -16,21 +17,21 @@ FloorKind = Literal["racks", "tall", "network"]
 
 
 def kind_of(layout: Layout | Roadmap) -> FloorKind:
-    """The racks' own routers need every way to be open in both directions, and trips that unload at the depot."""
+    """Choose the kind. The racks' own routers need two-way aisles, and the one for tall racks needs round trips too."""
     if isinstance(layout, Roadmap):
         return "network"
-    is_open = not layout.closed and {*layout.aisle_directions, *layout.cross_aisle_directions} <= {"both"}
-    stations = {(layout.position_of(s), s.cross_aisle, frozenset(s.aisles)) for s in (layout.depot, *layout.drop_offs)}
-    if not (is_open and len(stations) == 1):
+    if layout.closed or not {*layout.aisle_directions, *layout.cross_aisle_directions} <= {"both"}:
         return "network"
-    return "racks" if len(layout.blocks) <= MOST_EXACT_BLOCKS else "tall"
+    if len(layout.blocks) <= MOST_EXACT_BLOCKS:
+        return "racks"
+    return "network" if has_drop_offs(layout) else "tall"
 
 
 def build_floor(problem: Problem, locations: Sequence[AnyLocation]) -> tuple[Floor, Ints]:
     """Return the problem's floor, and the stop of each location on it: NONE where no trip can pass."""
     layout, slots = problem.layout, cast(Sequence[Location], locations)
     if isinstance(layout, Layout) and kind_of(layout) != "network":
-        racks = RackFloor(layout)
+        racks = RackFloor(layout, problem.fleet.drives_back)
         return racks, racks.stops_at(slots)
 
     # Imported here, so that a process that plans only on racks never loads them and their libraries.

@@ -1,4 +1,4 @@
-"""A rack layout as a network, for one-way or closed aisles and for drop-offs, which the exact router cannot handle."""
+"""A rack layout as a network, for what the racks' own routers cannot handle: see `factory.kind_of`."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.core.arrays import NONE, Ints
 from solver.floors.racks.geometry import ROW_BITS, ROW_MASK, Grid, build_grid, slot_points
+from solver.floors.racks.stations import station_of
 from solver.floors.racks.zones import zone_name
 from solver.floors.roadmaps.network import EDGE, Edges, Network, Zones
 from solver.model.layout import Depot, Layout, Location
@@ -16,7 +17,7 @@ SAME_M = 1e-9
 
 def rack_network(layout: Layout, locations: Sequence[Location]) -> tuple[Network, Ints]:
     """Return the network, and each location's node. The nodes are the crossings and the picks' points, sorted."""
-    grid = build_grid(layout)
+    grid = build_grid(layout, station_of(layout, layout.depot))
     picked, crossings = slot_points(grid, locations), np.arange(layout.aisles)[:, None] << ROW_BITS | grid.cross_row
     points = np.union1d(picked, crossings)
     crossing_node = np.searchsorted(points, crossings)

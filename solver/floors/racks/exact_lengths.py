@@ -32,7 +32,7 @@ class Columns(NamedTuple):
     """The aisles that have a pick or the sole gate, with every length in units."""
 
     x: Ints
-    link: Ints
+    link: Ints  # by link and column
     piece_start: Ints  # by column and block: the first word
     word_depth: Ints  # by word: from the cross aisle in front to its lowest bit
     block_length: Ints
@@ -79,7 +79,7 @@ def units_per_metre(grid: Grid, bitsets: PickBitsets, slot_length_m: float) -> f
     """Choose the finest scale that cannot overflow, with whole units to half a slot where it allows."""
     aisles = swept_aisles(grid, bitsets)
     cross_aisles = len(grid.cross_row) * np.ptp(grid.x[aisles])
-    longest_tour = 2 * (len(aisles) * grid.y[-1] + cross_aisles + grid.link[aisles].max())
+    longest_tour = 2 * (len(aisles) * grid.y[-1] + cross_aisles + grid.link_m[:, aisles].max())
     half_slot = UNREACHABLE / 2 / longest_tour * slot_length_m / 2
     return float(2 * (np.floor(half_slot) or half_slot) / slot_length_m)
 
@@ -95,14 +95,14 @@ def build_columns(grid: Grid, bitsets: PickBitsets, slot_length_m: float, scale:
     sole = grid.sole_gate >= 0
     return Columns(
         x=units(grid.x[aisles]),
-        link=units(grid.link[aisles]),
+        link=units(grid.link_m.take(aisles, axis=1)),
         piece_start=np.searchsorted(piece, np.arange(len(aisles) * blocks + 1)),
         word_depth=units(grid.y[rows] - grid.front_y[rows]),
         block_length=units(np.diff(grid.y[grid.cross_row])),
         slot_length=int(units(np.float64(slot_length_m))),
         gate_piece=int(np.searchsorted(aisles, grid.sole_gate)) * blocks + gate_block if sole else -1,
         gate_missed_by=BACK if gate_block == grid.depot_cross_aisle else FRONT,
-        gate_trip=int(units(2 * grid.link[grid.sole_gate])) if sole else 0,
+        gate_trip=int(units(2 * grid.link_m[0, grid.sole_gate])) if sole else 0,
     )
 
 
@@ -137,7 +137,7 @@ def sweep_lanes(columns: Columns, program: Program, scratch: Scratch, words: Vec
             if step < blocks:
                 _price_ways(columns, words, column * blocks + step, columns.block_length[step], price)
             elif step < steps - 1:
-                _price_edges(price, signed(2), columns.link[column])
+                _price_edges(price, signed(2), columns.link[step - blocks, column])
             else:
                 _price_edges(price, 2 * blocks + 2, columns.x[min(following, len(columns.x) - 1)] - columns.x[column])
             _relax(program, step, price, before, after)

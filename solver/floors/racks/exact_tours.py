@@ -138,8 +138,9 @@ def _sweep(grid: Grid, automaton: Automaton, pieces: Pieces) -> Indices:
             if step < pieces.blocks:
                 _price_ways(grid, pieces, column, step, price)
             else:
+                edge_m = gap if step == steps - 1 else grid.link_m[step - pieces.blocks, aisle]
                 for count in range(len(price)):
-                    price[count] = count * (gap if step == steps - 1 else grid.link[aisle])
+                    price[count] = count * edge_m
             _relax(automaton, step, price, before, after, came_by[column])
             before, after = after, before
     return came_by
@@ -161,8 +162,8 @@ def _trace_back(grid: Grid, automaton: Automaton, pieces: Pieces, came_by: Indic
             if step == steps - 1:
                 for cross_aisle in range(height):
                     right[column * height + cross_aisle] = edges_on(automaton.edges[move], cross_aisle)
-            elif step == pieces.blocks:
-                entry_column = column if choice else entry_column
+            elif step >= pieces.blocks:
+                entry_column = column if choice and step == pieces.blocks else entry_column
             elif choice in (CROSS_ONCE, CROSS_TWICE):
                 up[column * height + step] = 1 if choice == CROSS_ONCE else 2
                 split[column * pieces.blocks + step] = -1

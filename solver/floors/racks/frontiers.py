@@ -1,12 +1,14 @@
-"""The state tables of the exact router, generated from the number of blocks and the kind of depot.
+"""The state tables of the exact router, generated from the number of blocks and the links to the stations.
 
 A shortest tour is a connected set of aisle pieces in which every crossing has an even degree. The router
 sweeps the aisles from the left (Ratliff and Rosenthal, 1983; Roodbergen and de Koster, 2001). All that it
 must remember of the part behind it is a frontier: which of this aisle's crossings the tour touches, which
 of those have an odd degree, and which are already joined.
 
-Each aisle takes one step for each block, one for the depot's links where the depot has several gates, and
-one along the cross aisles to the next aisle.
+A tour's two ends are linked to the depot, or one to the depot and one to a drop-off. A link counts as an edge of its
+crossing, so a path with two ends is swept like a round trip.
+
+Each aisle takes one step for each block, one for each link, and one along the cross aisles to the next aisle.
 """
 
 from collections import Counter
@@ -37,7 +39,7 @@ class Automaton(NamedTuple):
     step_start: Indices  # by step: its first target
     target_start: Indices  # by target: its first transition
     source: Indices
-    choice: Indices  # a way; a number of links to the depot; or a number of edges to the next aisle
+    choice: Indices  # a way; a number of ends that take a link; or a number of edges to the next aisle
     edges: Indices  # in the last step: the edges on each cross aisle, two bits each
     width: int  # the most targets of any step
 
@@ -45,7 +47,7 @@ class Automaton(NamedTuple):
 class Frontier(NamedTuple):
     component: tuple[int, ...]  # by crossing; 0 where the tour does not touch it
     odd: tuple[bool, ...]
-    links_left: int  # ends of the tour that are still to be linked to the depot
+    ends_left: tuple[int, ...]  # the ends that still need a link, by kind: to the depot, and to a drop-off
 
 
 class Transition(NamedTuple):
@@ -54,7 +56,7 @@ class Transition(NamedTuple):
     edges: int = 0
 
 
-_FINISHED = Frontier((), (), 0)
+_FINISHED = Frontier((), (), (0, 0))
 Step = Callable[[Frontier], Iterator[Transition]]
 Table = dict[Frontier, list[Transition]]
 
@@ -65,13 +67,13 @@ def edges_on(edges: int, cross_aisle: int) -> int:
 
 
 @cache
-def build_automaton(blocks: int, linked_cross_aisle: int | None) -> Automaton:
-    """`linked_cross_aisle` is the depot's where it has several gates. A sole gate needs no state."""
+def build_automaton(blocks: int, links: tuple[int, ...] = ()) -> Automaton:
+    """Generate the tables. `links` holds cross aisles: the depot's, and then any that have drop-offs."""
     steps: list[Step] = [partial(_through_block, block) for block in range(blocks)]
-    if linked_cross_aisle is not None:
-        steps.append(partial(_link_depot, linked_cross_aisle))
+    steps += [partial(_link_ends, min(link, 1), cross_aisle) for link, cross_aisle in enumerate(links)]
     steps.append(_to_next_aisle)
-    start = Frontier((0,) * (blocks + 1), (False,) * (blocks + 1), 0 if linked_cross_aisle is None else 2)
+    ends = (1, 1) if len(links) > 1 else (2 * len(links), 0)
+    start = Frontier((0,) * (blocks + 1), (False,) * (blocks + 1), ends)
     return _pack(_by_in_degree(_without_dead_ends(_explore(steps, start))))
 
 
@@ -89,7 +91,7 @@ def _add(frontier: Frontier, crossings: tuple[int, ...], joined: bool = False, o
     if joined:
         kept, merged = component[crossings[0]], component[crossings[1]]
         component = [kept if label == merged else label for label in component]
-    return Frontier(_renumbered(component), tuple(parity), frontier.links_left)
+    return Frontier(_renumbered(component), tuple(parity), frontier.ends_left)
 
 
 def _through_block(block: int, frontier: Frontier) -> Iterator[Transition]:
@@ -109,11 +111,11 @@ def _through_block(block: int, frontier: Frontier) -> Iterator[Transition]:
     yield from (Transition(target, way) for target, way in cheapest.items())
 
 
-def _link_depot(cross_aisle: int, frontier: Frontier) -> Iterator[Transition]:
+def _link_ends(kind: int, cross_aisle: int, frontier: Frontier) -> Iterator[Transition]:
     yield Transition(frontier, 0)
-    for links in range(1, frontier.links_left + 1):
-        linked = _add(frontier, (cross_aisle,), odd=links == 1)
-        yield Transition(linked._replace(links_left=frontier.links_left - links), links)
+    for ends in range(1, frontier.ends_left[kind] + 1):
+        left = tuple(count - ends * (own == kind) for own, count in enumerate(frontier.ends_left))
+        yield Transition(_add(frontier, (cross_aisle,), odd=ends == 1)._replace(ends_left=left), ends)
 
 
 def _to_next_aisle(frontier: Frontier) -> Iterator[Transition]:
@@ -125,7 +127,7 @@ def _to_next_aisle(frontier: Frontier) -> Iterator[Transition]:
         if components <= set(carried):
             edges = sum(count << 2 * crossing for crossing, count in enumerate(counts))
             yield Transition(frontier._replace(component=_renumbered(carried)), sum(counts), edges)
-        elif len(components) == 1 and frontier.links_left == 0:
+        elif len(components) == 1 and not any(frontier.ends_left):
             yield Transition(_FINISHED, 0)
 
 

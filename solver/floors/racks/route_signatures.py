@@ -6,7 +6,7 @@ far more cheaply than a router. Orders whose signatures overlap are good partner
 All stretches lie end to end on one line, which is cut into `SIGNATURE_BITS` equal parts. Each aisle within a
 block has a stretch as long as itself: a pick covers twice its distance to the nearer end, from that end,
 so that picks add up to a crossing at most. Two more stretches hold the way out from the depot and back,
-across the aisles and across the blocks.
+across the aisles and across the blocks. What lies between the depot and the drop-offs is free: any trip drives it.
 """
 
 import numpy as np
@@ -30,14 +30,14 @@ def order_signatures(grid: Grid, stops: Ragged) -> Vectors:
         column * depth + 2 * y - np.where(from_front, front, back),
     )
 
-    home = int(np.clip(np.argmin(grid.link), used[0], used[-1]))
+    homes = np.clip(grid.link_m.argmin(axis=1), used[0], used[-1])
     offset = len(used) * depth - 2 * grid.x[used[0]]
-    across = (offset + 2 * np.full(len(aisle), grid.x[home]), offset + 2 * grid.x[aisle])
+    across = (offset + 2 * grid.x[np.clip(aisle, homes.min(), homes.max())], offset + 2 * grid.x[aisle])
 
     # The aisles' own stretches hold about half of the way across the blocks, so it counts once here.
     offset += 2 * grid.x[used[-1]]
-    home_y = grid.y[grid.cross_row[grid.depot_cross_aisle]]
-    outwards = (offset + np.full(len(y), home_y), offset + np.where(y > home_y, front, back))
+    turn_y = np.where(y > grid.link_y.min(), front, back)
+    outwards = (offset + np.clip(turn_y, grid.link_y.min(), grid.link_y.max()), offset + turn_y)
 
     line_length = max(ends.max() for pair in (in_aisle, across, outwards) for ends in pair)
     signatures = np.zeros((row_count(stops), SIGNATURE_WORDS), np.int32)

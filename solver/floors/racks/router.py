@@ -12,7 +12,7 @@ from solver.floors.racks.evaluator import RackEvaluator
 from solver.floors.racks.exact_lengths import Program, Sweep, as_program, build_columns, new_scratch, units_per_metre
 from solver.floors.racks.exact_tours import shortest_tours
 from solver.floors.racks.frontiers import build_automaton
-from solver.floors.racks.geometry import Grid
+from solver.floors.racks.geometry import Grid, linked_cross_aisles
 from solver.floors.racks.heuristic_tours import QuickTours, quick_tours
 from solver.floors.racks.lanes import Lanes, Measurer, measure_batches
 from solver.floors.racks.pick_bitsets import MOST_DENSE_WORDS, WORD_BITS, build_pick_bitsets
@@ -26,14 +26,16 @@ from solver.model.layout import Layout
 MOST_EXACT_BLOCKS = 4
 # Samples of tours are drawn until one has few transitions that are new. Most of those have a twin of the same length.
 FEWEST_TRANSITIONS_TO_NARROW, SAMPLE_TOURS, MOST_NEW_TRANSITIONS, MOST_SAMPLES = 150, 400, 12, 30
+# With drop-offs, the whole sweep is so slow that an unfinished sample of this many tours serves a search better.
+FEWEST_TOURS_WITH_DROP_OFFS = 100
 
 
 class RackRouter:
     def __init__(self, layout: Layout, grid: Grid, order_stops: Ragged) -> None:
         self._grid, self._stops = grid, order_stops
         self.is_exact = len(layout.blocks) <= MOST_EXACT_BLOCKS
-        linked = grid.depot_cross_aisle if grid.sole_gate < 0 else None
-        self._automaton = build_automaton(len(layout.blocks), linked) if self.is_exact else build_automaton(1, None)
+        links = linked_cross_aisles(grid)
+        self._automaton = build_automaton(len(layout.blocks), links) if self.is_exact else build_automaton(1)
         self._every = self._usual = as_program(self._automaton)
         self._bitsets = build_pick_bitsets(grid, order_stops)
         self.scale = units_per_metre(grid, self._bitsets, layout.slot_length_m)
@@ -77,16 +79,17 @@ class RackRouter:
         if len(self._automaton.source) < FEWEST_TRANSITIONS_TO_NARROW:
             return
         uses, random = np.zeros(len(self._automaton.source), np.int64), np.random.default_rng(0)
+        traced, is_complete = 0, False
         for _ in range(MOST_SAMPLES):
             sample = stops_of(self._stops, like_these(batches, SAMPLE_TOURS, row_count(self._stops), random))
             known, done = np.count_nonzero(uses), 0
             for first, done in budget.slices(SAMPLE_TOURS, smallest=8):
                 shortest_tours(self._grid, self._automaton, cut(sample, first, done), uses)
-            if done < SAMPLE_TOURS:
-                return
-            if np.count_nonzero(uses) - known <= MOST_NEW_TRANSITIONS:
-                self._usual = as_program(narrowed(self._automaton, len(self._columns.block_length), uses > 0))
-                return
+            traced += done
+            if done < SAMPLE_TOURS or (is_complete := bool(np.count_nonzero(uses) - known <= MOST_NEW_TRANSITIONS)):
+                break
+        if is_complete or (traced >= FEWEST_TOURS_WITH_DROP_OFFS and not self._grid.is_symmetric()):
+            self._usual = as_program(narrowed(self._automaton, len(self._columns.block_length), uses > 0))
 
     def new_cache(self, entries: int) -> Keys:
         return np.zeros(entries, np.uint64)

@@ -62,7 +62,7 @@ def test_the_papers_batch_five_takes_162_metres():
 
 def test_the_tables_have_the_published_number_of_states():
     # Ratliff and Rosenthal (1983) have 7 for one block; Roodbergen and de Koster (2001) have 25 for two.
-    assert [build_automaton(blocks, None).width for blocks in (1, 2)] == [7, 25]
+    assert [build_automaton(blocks).width for blocks in (1, 2)] == [7, 25]
 
 
 @pytest.mark.parametrize("seed", range(10))
