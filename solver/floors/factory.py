@@ -1,9 +1,10 @@
 """The one place that chooses the kind of floor."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal, cast
 
 from solver.core.arrays import Ints
+from solver.core.budget import never
 from solver.floors.interface import Floor
 from solver.floors.racks.floor import RackFloor
 from solver.floors.racks.router import MOST_EXACT_BLOCKS
@@ -27,8 +28,14 @@ def kind_of(layout: Layout | Roadmap) -> FloorKind:
     return "network" if has_drop_offs(layout) else "tall"
 
 
-def build_floor(problem: Problem, locations: Sequence[AnyLocation]) -> tuple[Floor, Ints]:
-    """Return the problem's floor, and the stop of each location on it: NONE where no trip can pass."""
+def build_floor(
+    problem: Problem, locations: Sequence[AnyLocation], stop: Callable[[], bool] = never
+) -> tuple[Floor, Ints]:
+    """Return the problem's floor, and the stop of each location on it: NONE where no trip can pass.
+
+    Once `stop` is true, a large network is finished quickly, with ways that are valid but longer. Its router then calls
+    nothing exact.
+    """
     layout, slots = problem.layout, cast(Sequence[Location], locations)
     if isinstance(layout, Layout) and kind_of(layout) != "network":
         racks = RackFloor(layout, problem.fleet.drives_back)
@@ -40,5 +47,5 @@ def build_floor(problem: Problem, locations: Sequence[AnyLocation]) -> tuple[Flo
     from solver.floors.roadmaps.locations import network_with
 
     network, nodes = rack_network(layout, slots) if isinstance(layout, Layout) else network_with(layout, locations)
-    roadmap = RoadmapFloor(network, nodes, problem.fleet)
+    roadmap = RoadmapFloor(network, nodes, problem.fleet, stop)
     return roadmap, roadmap.stops

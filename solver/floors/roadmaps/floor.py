@@ -1,5 +1,6 @@
 """A network as a `Floor`, for the nodes that one window picks at."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -22,8 +23,8 @@ SECONDS_PER_ARC = 3e-7
 
 
 class RoadmapFloor:
-    def __init__(self, network: Network, nodes: Ints, fleet: Fleet) -> None:
-        """`stops` gets the stop of each of the nodes."""
+    def __init__(self, network: Network, nodes: Ints, fleet: Fleet, stop: Callable[[], bool]) -> None:
+        """Find the ways between the nodes, and put the stop of each in `stops`."""
         arcs = arcs_of(network.edges, fleet.speed_m_s)
         links = build_links(network, arcs)
         component, on_a_trip, drop_offs = _reach(network, arcs, fleet.drives_back)
@@ -35,7 +36,8 @@ class RoadmapFloor:
 
         terminals = Terminals(stop_nodes, network.depot, drop_offs, fleet.drives_back)
         has_one_order = len(np.unique(self._component)) == len(stop_nodes)
-        self.metric, trees = find_quickest_ways(links, terminals, has_one_order=has_one_order)
+        self.metric, trees = find_quickest_ways(links, terminals, stop, has_one_order=has_one_order)
+        self._has_quickest_ways = trees.is_complete
         self._finder = PathFinder(network, links, self.metric, trees, fleet.drives_back)
         self._zones = network.zones
         self._mean_arc_m = float(arcs["metres"].sum()) / max(1, len(arcs))
@@ -87,7 +89,7 @@ class RoadmapFloor:
         return SECONDS_PER_ARC * metres / self._mean_arc_m if self._mean_arc_m else 0.0
 
     def router(self, order_stops: Ragged) -> RoadmapRouter:
-        return RoadmapRouter(self.metric, order_stops)
+        return RoadmapRouter(self.metric, order_stops, self._has_quickest_ways)
 
     def _can_visit(self, rising: Ints) -> bool:
         return bool((drives(self.metric, rising[:-1], rising[1:]) < NO_WAY).all())

@@ -90,14 +90,16 @@ class PathFinder:
         targets = np.insert(tours.items, np.repeat(tours.start[1:], 2), np.column_stack((drop_off, final)).ravel())
         sources = np.roll(targets, 1)
         sources[tours.start[:-1] + 2 * np.arange(row_count(tours))] = table.start
-        found = np.empty((0, 3), np.int64)
-        found = np.empty((_trace(table, self._trees, self._links.start, sources, targets, found), 3), np.int64)
-        _trace(table, self._trees, self._links.start, sources, targets, found)
+        trace = partial(_trace, table, self._trees, self._links.start, self._links.head, sources, targets)
+        found = np.empty((trace(np.empty((0, 3), np.int64)), 3), np.int64)
+        trace(found)
         return Spans(*found[::-1].T)
 
 
 @hot
-def _trace(table: TravelTable, trees: Trees, link_start: Ints, sources: Ints, targets: Ints, spans: Ints) -> int:
+def _trace(
+    table: TravelTable, trees: Trees, link_start: Ints, link_head: Ints, sources: Ints, targets: Ints, spans: Ints
+) -> int:
     """Write the spans from the last to the first, as far as there is room, and return how many there are."""
     count = 0
     for leg in range(len(sources) - 1, -1, -1):
@@ -112,9 +114,23 @@ def _trace(table: TravelTable, trees: Trees, link_start: Ints, sources: Ints, ta
             before = trees.before[leave["exit"], junction]
             link = _link_between(trees, before, junction)
             count, junction = _note(spans, count, leg, link_start[link], link_start[link + 1]), before
+        junction = link_head[leave["link"]] if leave["link"] >= 0 else -1 - leave["link"]
+        count = _note_way_to_tree(trees, link_start, junction, spans, count, leg)
         if leave["link"] >= 0:
             count = _note(spans, count, leg, leave["next_arc"], link_start[leave["link"] + 1])
     return count
+
+
+@inline
+def _note_way_to_tree(trees: Trees, link_start: Ints, junction: int, spans: Ints, count: int, leg: int) -> int:
+    """Note the detour from a junction that has no tree. It is known only forwards, so its links are counted first."""
+    end, here = count, junction
+    while trees.onward[here] >= 0:
+        end, here = end + 1, trees.onward[here]
+    for place in range(end - 1, count - 1, -1):
+        link, junction = _link_between(trees, junction, trees.onward[junction]), trees.onward[junction]
+        _note(spans, place, leg, link_start[link], link_start[link + 1])
+    return end
 
 
 @inline

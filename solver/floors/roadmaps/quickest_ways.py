@@ -1,13 +1,19 @@
-"""Run Dijkstra's algorithm from the portals of a window's stops, and build the travel table from what it finds."""
+"""Run Dijkstra's algorithm from the portals of a window's stops, and build the travel table from what it finds.
 
+A stop leaves most portals without a tree. A drive from one of those goes to the nearest portal that has a tree, and on
+from there. That is a valid way, but not the quickest.
+"""
+
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
-from solver.core.arrays import Floats, Ints, Vectors
+from solver.core.arrays import NONE, Floats, Ints, Vectors
+from solver.core.budget import Budget
 from solver.core.errors import InvalidProblemError
 from solver.floors.roadmaps.links import Links, as_graph
 from solver.floors.roadmaps.network import shortest_of_parallels
@@ -17,8 +23,8 @@ from solver.floors.roadmaps.travel_table import LONGEST_DRIVE, NO_WAY, PASSAGE, 
 MOST_TREE_ENTRIES = 400_000_000
 # Up to here the stops get a table of their own, of 64 MB, which is several times as quick to read.
 MOST_STOPS_IN_A_SQUARE = 4_000
-# SciPy holds the interpreter while it works, so each call is kept to about a tenth of a second.
-ENTRIES_AT_ONCE = 1_000_000
+# These are grown even after a stop, in a tenth of a second. So a small floor always has its quickest ways.
+FEWEST_TREE_ENTRIES = 1_000_000
 FINEST_SCALE = 1e6
 
 
@@ -27,8 +33,10 @@ class Trees(NamedTuple):
 
     portal_junction: Ints
     before: Vectors  # by portal and junction: the junction before it
+    onward: Vectors  # by junction: the next on the way to a tree; negative at a tree's root, and where all have theirs
     pair: Ints  # tail << 32 | head, sorted
     pair_link: Ints  # the quickest link of each
+    is_complete: bool  # whether every portal has its tree
 
 
 class Terminals(NamedTuple):
@@ -40,7 +48,9 @@ class Terminals(NamedTuple):
     drives_back: bool
 
 
-def find_quickest_ways(links: Links, terminals: Terminals, *, has_one_order: bool) -> tuple[TravelTable, Trees]:
+def find_quickest_ways(
+    links: Links, terminals: Terminals, stop: Callable[[], bool], *, has_one_order: bool
+) -> tuple[TravelTable, Trees]:
     quickest = shortest_of_parallels(links.tail, links.head, links.length)
     tail, head = links.tail[quickest], links.head[quickest]
     graph = as_graph(tail, head, links.length[quickest], len(links.junctions))
@@ -56,16 +66,27 @@ def find_quickest_ways(links: Links, terminals: Terminals, *, has_one_order: boo
     for name in ("entry", "exit"):
         passages[name] = np.searchsorted(portals, passages[name])
 
-    between, before = _grow_trees(graph, portals, scale)
-    depot, drop_offs = passages["exit"][start, 0], passages["entry"][end + 1 :, 0]
-    back = between[drop_offs, depot] * terminals.drives_back
-    between[:, -1] = np.minimum(NO_WAY, (between[:, drop_offs] + back).min(axis=1))
+    depot, drop_offs = passages["entry"][start, 0], passages[end + 1 :, 0]
+    component = connected_components(graph, connection="strong")[1]
+    growing_order = _growing_order(component[portals], np.append(depot, drop_offs["entry"]))
+    between, before, grown = _grow_trees(graph, portals, *growing_order, scale, stop)
+    onward, is_complete = np.full(len(component), NONE, np.int32), len(grown) == len(portals)
+    if not is_complete:
+        # Only a tree within its own component reaches all that a junction does.
+        inner = quickest[component[tail] == component[head]]
+        backwards = as_graph(links.head[inner], links.tail[inner], links.length[inner], len(component))
+        detour, onward, root = dijkstra(backwards, indices=portals[grown], min_only=True, return_predecessors=True)
+        exits = portals[passages["exit"]]
+        passages["until"] += np.rint(detour[exits] * scale).astype(np.int32)
+        passages["exit"] = np.searchsorted(portals, root[exits])
+    back_units = (drop_offs["until"] + between[drop_offs["exit"], depot]) * terminals.drives_back
+    between[grown, -1] = np.minimum(NO_WAY, (between[np.ix_(grown, drop_offs["entry"])] + back_units).min(axis=1))
     passages[end]["entry"], passages[end]["link"] = len(portals), -1 - len(links.junctions)
     nothing = np.zeros((0, 0), np.int32)
     table = TravelTable(start, end, scale, passages, between, nothing, nothing, False, has_one_order)
     if start <= MOST_STOPS_IN_A_SQUARE:
-        table = _with_square(table)
-    return table, Trees(portals, before, tail << 32 | head, quickest)
+        table = _with_square(table, Budget(stop=stop))
+    return table, Trees(portals, before, onward, tail << 32 | head, quickest, is_complete)
 
 
 def _passages(links: Links, nodes: Ints) -> tuple[NDArray[np.void], Floats, Floats]:
@@ -97,8 +118,20 @@ def _longest_drive(links: Links, graph: csr_array, portals: Ints, depot: int) ->
     return 2 * float(min(through_depot + links.length.max(initial=0), links.length_before[-1]))
 
 
-def _grow_trees(graph: csr_array, portals: Ints, scale: float) -> tuple[Vectors, Vectors]:
-    """Return the units between the portals, with a spare column, and each portal's tree."""
+def _growing_order(component: Ints, stations: Ints) -> tuple[Ints, int]:
+    """Order the portals so that any first few are spread over the floor, and tell how many a valid table needs.
+
+    Those are one of each strong component. The stations come early, since every trip passes them.
+    """
+    order = np.concatenate((stations, np.random.default_rng(0).permutation(len(component))))
+    needed = order[np.unique(component[order], return_index=True)[1]]
+    return np.array(list(dict.fromkeys(np.concatenate((needed, order)).tolist()))), len(needed)
+
+
+def _grow_trees(
+    graph: csr_array, portals: Ints, order: Ints, needed: int, scale: float, stop: Callable[[], bool]
+) -> tuple[Vectors, Vectors, Ints]:
+    """Return the units between the portals, with a spare column; each portal's tree; and the rows that are filled."""
     junctions = graph.shape[0]
     if len(portals) * junctions > MOST_TREE_ENTRIES:
         raise InvalidProblemError(
@@ -109,21 +142,33 @@ def _grow_trees(graph: csr_array, portals: Ints, scale: float) -> tuple[Vectors,
         np.zeros((len(portals), len(portals) + 1), np.int32),
         np.empty((len(portals), junctions), np.int32),
     )
-    step = max(1, ENTRIES_AT_ONCE // max(junctions, graph.nnz // 4))
-    for rows in (slice(first, first + step) for first in range(0, len(portals), step)):
-        metres, before[rows] = dijkstra(graph, indices=portals[rows], return_predecessors=True)
-        between[rows, :-1] = np.minimum(NO_WAY, np.rint(metres[:, portals] * scale))
-    return between, before
+    fewest, done = max(needed, FEWEST_TREE_ENTRIES // junctions), 0
+    budget = Budget(stop=lambda: stop() and done >= fewest)
+    for first, done in budget.slices(len(order)):
+        rows = order[first:done]
+        lengths, before[rows] = dijkstra(graph, indices=portals[rows], return_predecessors=True)
+        between[rows, :-1] = np.minimum(NO_WAY, np.rint(lengths[:, portals] * scale))
+    return between, before, order[:done]
 
 
-def _with_square(table: TravelTable) -> TravelTable:
-    leaving = np.empty((table.end + 1, table.end + 1), np.int32)
-    fill_square(table, leaving)
+def _with_square(table: TravelTable, budget: Budget) -> TravelTable:
+    """Give the stops a table of their own. It only saves time, so it is left out if the budget ends."""
+    size, done, gap_units = table.end + 1, 0, 0
+    leaving, arriving = np.empty((size, size), np.int32), np.empty((size, size), np.int32)
+    for first, done in budget.slices(size, smallest=16):
+        fill_square(table, first, leaving[first:done])
+    if done < size:
+        return table
     # No tour drives to its start or from its end, so those entries may mirror the others.
     leaving[:, table.start], leaving[table.end] = leaving[table.start], leaving[:, table.end]
     leaving[table.start, table.end] = leaving[table.end, table.start] = 0
-    arriving = np.ascontiguousarray(leaving.T)
+    done = 0
+    for first, done in budget.slices(size, smallest=16):
+        arriving[first:done] = leaving[:, first:done].T
+        gap_units = max(gap_units, np.abs(leaving[first:done] - arriving[first:done]).max())
+    if done < size:
+        return table
     rounding = 3
-    if np.abs(leaving - arriving).max() <= rounding:
-        leaving = arriving = np.minimum(leaving, arriving)
+    if gap_units <= rounding:
+        leaving = arriving = np.minimum(leaving, arriving, out=leaving)
     return table._replace(leaving=leaving, arriving=arriving, is_two_way=leaving is arriving)

@@ -29,8 +29,9 @@ from solver.floors.tours import stops_of
 class RoadmapRouter:
     is_exact = False
 
-    def __init__(self, table: TravelTable, order_stops: Ragged) -> None:
+    def __init__(self, table: TravelTable, order_stops: Ragged, has_quickest_ways: bool) -> None:
         self._table, self._stops, self.scale = table, order_stops, table.scale
+        self._has_quickest_ways = has_quickest_ways
 
     @cached_property
     def signatures(self) -> Vectors:
@@ -41,7 +42,8 @@ class RoadmapRouter:
         return np.lexsort((self._stops.items[self._stops.start[:-1]], self._stops.items[self._stops.start[1:] - 1]))
 
     def is_exact_for(self, stops: Ragged) -> bool:
-        return self._table.has_one_order or bool(sizes(stops).max(initial=0) <= MOST_EXACT_STOPS)
+        has_best_order = self._table.has_one_order or bool(sizes(stops).max(initial=0) <= MOST_EXACT_STOPS)
+        return self._has_quickest_ways and has_best_order
 
     def routes(self, batches: Ragged, budget: Budget, goals: Ints | None = None) -> Routes | None:
         tours, kicks = stops_of(self._stops, batches), 0 if goals is None else KICKS_TO_A_GOAL

@@ -25,7 +25,7 @@ PASSAGE = np.dtype(
         ("next_arc", np.int32),
         ("entry", np.int32),  # the portal behind it
         ("since", np.int32),  # the units from there
-        ("exit", np.int32),  # the portal ahead
+        ("exit", np.int32),  # the portal ahead or, if that has no tree, the nearest that has
         ("until", np.int32),
     ]
 )
@@ -128,10 +128,11 @@ def fill_drives(table: TravelTable, sources: Ints, targets: Ints, units: Ints) -
 
 
 @hot
-def fill_square(table: TravelTable, units: Vectors) -> None:
-    for a in range(len(units)):
-        for b in range(len(units)):
-            units[a, b] = by_portals(table.passages, table.between_portals, a, b)
+def fill_square(table: TravelTable, first: int, units: Vectors) -> None:
+    """Write the square's rows from `first` on."""
+    for row in range(len(units)):
+        for b in range(units.shape[1]):
+            units[row, b] = by_portals(table.passages, table.between_portals, first + row, b)
 
 
 def drives(table: TravelTable, sources: Ints | int, targets: Ints | int) -> Ints:
