@@ -124,9 +124,9 @@ class RackFloor:
         if not (layout.aisle_directions or layout.cross_aisle_directions or layout.closed):
             return None
         drop_offs = [("station", number, 0) for number in range(1, len(layout.drop_offs) + 1)]
-        return Ways(self._arcs(), ("station", 0, 0), drop_offs)
+        return Ways(self.arcs(), ("station", 0, 0), drop_offs)
 
-    def _arcs(self) -> Iterator[tuple[Point, Point]]:
+    def arcs(self) -> Iterator[tuple[Point, Point]]:
         layout, blocks = self.layout, len(self.layout.blocks)
 
         def both_or_one(near: Point, far: Point, way: str) -> list[tuple[Point, Point]]:

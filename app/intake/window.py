@@ -11,6 +11,7 @@ from app.intake.catalogue import Catalogue
 from app.intake.doubts import warn_of_old_due_times, warn_of_similar_groups
 from app.intake.faults import Faults, Path
 from app.intake.floor import check_floor, check_trips, warn_of_far_places, without_roadmap
+from app.intake.floor_size import check_floor_size
 from app.intake.orders import check_extra, check_orders
 from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_fleet, check_pattern, check_timezone, sound
@@ -87,6 +88,7 @@ def check_window_with(
     )
     faults.raise_any()
     assert window is not None
+    assert floor is not None
     window.orders = orders
     if stock:
         window.stock = stock
@@ -94,6 +96,7 @@ def check_window_with(
         window.roadmap = floor.roadmap
         warn_of_far_places(floor, _places_given_in(orders), faults)
     check_extra(orders, stock, "orders", faults)
+    check_floor_size(floor, window, ("orders",), faults)
     faults.raise_any()
     warn_of_old_due_times(window, faults)
     warn_of_similar_groups(orders, faults)

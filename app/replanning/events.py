@@ -11,6 +11,7 @@ from app.floors.stock import after_picks
 from app.intake.catalogue import Catalogue
 from app.intake.doubts import warn_of_similar_groups
 from app.intake.faults import Faults, Path
+from app.intake.floor_size import Remainder, check_floor_size
 from app.intake.orders import check_extra, check_orders
 from app.intake.shape import require_object, validate_without_lists
 from app.intake.site import check_pattern, check_timezone
@@ -65,6 +66,9 @@ def check_replan(data: Any, parent: Parent, faults: Faults) -> tuple[Window, Bas
             window.stock = after_picks(window.stock, (p for b in started for p in b["picks"] if p["order_id"] in gone))
     if listed := events.catalogue.needing_their_list():
         window.bins = (window.bins or {}) | listed
+    rest = Remainder(basis.open, basis.started + basis.held)
+    check_floor_size(floor, window, ("add_orders",) if lists.get("add_orders") else (), faults, rest)
+    faults.raise_any()
     return window, basis
 
 
