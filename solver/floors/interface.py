@@ -1,8 +1,11 @@
 """All that the rest of the solver knows of a floor.
 
 A stop is a place where an AGV stands to pick, as a number below 2**31 whose meaning is the floor's own. A tour lists
-stops in driving order, without the depot. A length is a driving time, given as the metres that an AGV drives in that
-time at full speed. So it is the true distance, unless the way has a speed limit.
+stops in driving order, without the depot.
+
+A length is what routes are compared by: a driving time, given as the metres that an AGV drives in that time at full
+speed. `metres` are the true distance, which is less where a way has a speed limit. A `Router` and its `Evaluator` give
+lengths in whole units, of which `Router.scale` make one. Where a name could mean either, it ends in `_m` or `_units`.
 
 `Floor` and `Router` serve Python. `Metric` and `Evaluator` serve kernels: a floor implements each as a named tuple of
 arrays, whose methods are compiled into their callers.
@@ -20,6 +23,7 @@ from solver.model.plan import Waypoint
 
 DEPOT = -1
 SIGNATURE_WORDS = 8  # at most 15, since the scan for partners adds two signatures' bits up in bytes
+SIGNATURE_BITS = 32 * SIGNATURE_WORDS
 
 
 class Zoning(NamedTuple):
@@ -109,7 +113,7 @@ class Evaluator(Protocol):
 
 
 class Router(Protocol):
-    """Short routes for batches of one window's orders. Lengths are whole units, of which `scale` make a metre."""
+    """Short routes for batches of one window's orders. Lengths are in its units."""
 
     @property
     def scale(self) -> float: ...

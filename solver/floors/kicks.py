@@ -15,7 +15,7 @@ from solver.floors.tours import copy_items
 
 NEIGHBOURS = 7
 LONGEST_MOVED_RUN = 3
-GAIN_M = 1e-7  # less is rounding noise
+LEAST_GAIN_M = 1e-7  # less is rounding noise
 
 
 class Path(NamedTuple):
@@ -44,7 +44,7 @@ def kick_and_descend(matrix: Floats, order: Ints, kicks: int, stream: Keys) -> N
         a, b, c, d, e, f = order[first - 1], order[first], order[middle - 1], order[middle], order[end - 1], order[end]
         added = matrix[a, d] + matrix[e, b] + matrix[c, f] - matrix[a, b] - matrix[c, d] - matrix[e, f]
         _exchange_runs(path, first, middle, end)
-        if added - _descend(path) < GAIN_M:
+        if added - _descend(path) < LEAST_GAIN_M:
             copy_items(path.order, order)
         else:
             copy_items(order, path.order)
@@ -132,7 +132,7 @@ def _replace_leg(path: Path, point: int, side: int) -> float:
             break
         if 0 <= there + side < count:
             gain = saved + matrix[near, order[there + side]] - matrix[left, order[there + side]]
-            if gain > GAIN_M:
+            if gain > LEAST_GAIN_M:
                 first, end = min(here, there) + (side > 0), max(here, there) + (side > 0)
                 _cut_before(path, first)
                 _cut_before(path, end)
@@ -158,7 +158,7 @@ def _move_run(path: Path, here: int, side: int, there: int, saved: float) -> flo
         for beside in (there - 1, there + 1):
             if 0 <= beside < len(order) and not first <= beside < end:
                 gain = taken_out + matrix[order[there], order[beside]] - matrix[order[last], order[beside]]
-                if gain > GAIN_M:
+                if gain > LEAST_GAIN_M:
                     if (side < 0) != (there < beside):
                         reverse(order, first, end)
                     gap = max(there, beside)

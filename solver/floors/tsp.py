@@ -10,7 +10,7 @@ from solver.core.arrays import Floats, Ints, Keys, Ragged
 from solver.core.jit import hot_part, kernel, kernel_part
 from solver.core.rng import new_stream
 from solver.floors.interface import DEPOT, Metric
-from solver.floors.kicks import GAIN_M, kick_and_descend, reverse
+from solver.floors.kicks import LEAST_GAIN_M, kick_and_descend, reverse
 from solver.floors.tours import copy_items, distance_matrix
 
 STRETCH = 128
@@ -91,7 +91,7 @@ def _two_opt(matrix: Floats, order: Ints) -> bool:
     for first in range(1, len(order) - 2):
         for end in range(first + 2, len(order)):
             a, b, c, d = order[first - 1], order[first], order[end - 1], order[end]
-            if matrix[a, c] + matrix[b, d] < matrix[a, b] + matrix[c, d] - GAIN_M:
+            if matrix[a, c] + matrix[b, d] < matrix[a, b] + matrix[c, d] - LEAST_GAIN_M:
                 reverse(order, first, end)
                 improved = True
     return improved

@@ -12,7 +12,7 @@ from solver.floors.racks.zones import zone_name
 from solver.floors.roadmaps.network import EDGE, Edges, Network, Zones
 from solver.model.layout import Depot, Layout, Location
 
-SAME_M = 1e-9
+SAME_GATE_M = 1e-9
 
 
 def rack_network(layout: Layout, locations: Sequence[Location]) -> tuple[Network, Ints]:
@@ -31,7 +31,9 @@ def rack_network(layout: Layout, locations: Sequence[Location]) -> tuple[Network
             crossing_node[np.array(station.aisles) - 1, station.cross_aisle],
             layout.position_of(station),
         )
-        node = next((gate for gate in gates.tolist() if abs(x[gate] - at_x) + abs(y[gate] - at_y) < SAME_M), len(x))
+        node = next(
+            (gate for gate in gates.tolist() if abs(x[gate] - at_x) + abs(y[gate] - at_y) < SAME_GATE_M), len(x)
+        )
         x.append(at_x)
         y.append(at_y)
         lines = first_free_line + (len(x) - len(points)) * layout.aisles + np.array(station.aisles)

@@ -32,11 +32,11 @@ class Columns(NamedTuple):
     """The aisles that have a pick or the sole gate, with every length in units."""
 
     x: Ints
-    link: Ints  # by link and column
+    link_units: Ints  # by link and column
     piece_start: Ints  # by column and block: the first word
     word_depth: Ints  # by word: from the cross aisle in front to its lowest bit
-    block_length: Ints
-    slot_length: int
+    block_units: Ints
+    slot_units: int
     gate_piece: int  # the piece that must touch the sole gate, or -1
     gate_missed_by: int  # the way, besides SKIP, that would not
     gate_trip: int  # from the depot to the sole gate and back
@@ -95,11 +95,11 @@ def build_columns(grid: Grid, bitsets: PickBitsets, slot_length_m: float, scale:
     sole = grid.sole_gate >= 0
     return Columns(
         x=units(grid.x[aisles]),
-        link=units(grid.link_m.take(aisles, axis=1)),
+        link_units=units(grid.link_m.take(aisles, axis=1)),
         piece_start=np.searchsorted(piece, np.arange(len(aisles) * blocks + 1)),
         word_depth=units(grid.y[rows] - grid.front_y[rows]),
-        block_length=units(np.diff(grid.y[grid.cross_row])),
-        slot_length=int(units(np.float64(slot_length_m))),
+        block_units=units(np.diff(grid.y[grid.cross_row])),
+        slot_units=int(units(np.float64(slot_length_m))),
         gate_piece=int(np.searchsorted(aisles, grid.sole_gate)) * blocks + gate_block if sole else -1,
         gate_missed_by=BACK if gate_block == grid.depot_cross_aisle else FRONT,
         gate_trip=int(units(2 * grid.link_m[0, grid.sole_gate])) if sole else 0,
@@ -125,7 +125,7 @@ def new_scratch(program: Program, blocks: int) -> Scratch:
 @hot_part
 def sweep_lanes(columns: Columns, program: Program, scratch: Scratch, words: Vectors, lengths: Vectors) -> None:
     """Write each lane's shortest tour to `lengths`, and clear `words`. An empty lane's length means nothing."""
-    blocks, steps = len(columns.block_length), len(program.start) // 2
+    blocks, steps = len(columns.block_units), len(program.start) // 2
     price, before, after = scratch
     for frontier in range(program.width):
         store(before, frontier, splat(UNREACHABLE))
@@ -135,9 +135,9 @@ def sweep_lanes(columns: Columns, program: Program, scratch: Scratch, words: Vec
         following = _next_needed(columns, words, column + 1)
         for step in range(steps):
             if step < blocks:
-                _price_ways(columns, words, column * blocks + step, columns.block_length[step], price)
+                _price_ways(columns, words, column * blocks + step, columns.block_units[step], price)
             elif step < steps - 1:
-                _price_edges(price, signed(2), columns.link[step - blocks, column])
+                _price_edges(price, signed(2), columns.link_units[step - blocks, column])
             else:
                 _price_edges(price, 2 * blocks + 2, columns.x[min(following, len(columns.x) - 1)] - columns.x[column])
             _relax(program, step, price, before, after)
@@ -155,7 +155,7 @@ def _next_needed(columns: Columns, words: Vectors, column: int) -> int:
 
 @inline
 def _is_needed(columns: Columns, words: Vectors, column: int) -> bool:
-    first, end = column * len(columns.block_length), (column + 1) * len(columns.block_length)
+    first, end = column * len(columns.block_units), (column + 1) * len(columns.block_units)
     bits = splat(0)
     for word in range(columns.piece_start[first], columns.piece_start[end]):
         bits = bits | load(words, word)
@@ -172,7 +172,7 @@ def _price_edges(price: Vectors, most: int, length: int) -> None:
 def _price_ways(columns: Columns, words: Vectors, piece: int, length: int, price: Vectors) -> None:
     """Walk all lanes' picks in the piece from the front, for the first, the last and the widest gap."""
     zero, whole, occupied = splat(0), splat(length), splat(0)
-    last, first_to_back, widest, slot = zero, zero, zero, splat(columns.slot_length)
+    last, first_to_back, widest, slot = zero, zero, zero, splat(columns.slot_units)
     for word in range(unsigned(columns.piece_start[piece]), unsigned(columns.piece_start[piece + 1])):
         first_bit, last_bit, most_apart = _span(load(words, word))
         store(words, word, zero)

@@ -25,7 +25,7 @@ from solver.floors.racks.frontiers import (
 from solver.floors.racks.geometry import Grid, aisle_of, row_of
 
 
-class Pieces(NamedTuple):
+class SweptStops(NamedTuple):
     """The stops by piece: one swept aisle (a column) within one block, numbered column by column."""
 
     aisles: Ints  # by column
@@ -34,7 +34,7 @@ class Pieces(NamedTuple):
     stops: Ints
 
 
-class Edges(NamedTuple):
+class Multigraph(NamedTuple):
     """A tour as a multigraph. Crossings are numbered column by column."""
 
     up: Ints  # by crossing: edges to the crossing behind it
@@ -56,7 +56,7 @@ def shortest_tours(grid: Grid, automaton: Automaton, stops: Ragged, uses: Ints) 
 
 
 @kernel_part
-def _cut_into_pieces(grid: Grid, stops: Ints) -> Pieces:
+def _cut_into_pieces(grid: Grid, stops: Ints) -> SweptStops:
     blocks = len(grid.cross_row) - 1
     aisles, start = np.empty(len(stops) + 1, np.int64), np.zeros((len(stops) + 1) * blocks + 1, np.int64)
     columns, gate = 0, grid.sole_gate
@@ -71,11 +71,11 @@ def _cut_into_pieces(grid: Grid, stops: Ints) -> Pieces:
         aisles[columns], columns = gate, columns + 1
     for piece in range(columns * blocks):
         start[piece + 1] += start[piece]
-    return Pieces(aisles[:columns], blocks, start, stops)
+    return SweptStops(aisles[:columns], blocks, start, stops)
 
 
 @inline
-def _widest_gap(grid: Grid, pieces: Pieces, piece: int) -> tuple[float, int]:
+def _widest_gap(grid: Grid, pieces: SweptStops, piece: int) -> tuple[float, int]:
     """Return the longest stretch of the piece with no stop, and the first stop behind it."""
     block, end = piece % pieces.blocks, pieces.start[piece + 1]
     previous, widest, split = grid.y[grid.cross_row[block]], -1.0, end
@@ -96,7 +96,7 @@ def way_that_misses_gate(grid: Grid, aisle: int, block: int) -> int:
 
 
 @inline
-def _price_ways(grid: Grid, pieces: Pieces, column: int, block: int, price: Floats) -> None:
+def _price_ways(grid: Grid, pieces: SweptStops, column: int, block: int, price: Floats) -> None:
     piece = column * pieces.blocks + block
     first, end = pieces.start[piece], pieces.start[piece + 1]
     front, back = grid.y[grid.cross_row[block]], grid.y[grid.cross_row[block + 1]]
@@ -124,7 +124,7 @@ def _relax(automaton: Automaton, step: int, price: Floats, before: Floats, after
 
 
 @kernel_part
-def _sweep(grid: Grid, automaton: Automaton, pieces: Pieces) -> Indices:
+def _sweep(grid: Grid, automaton: Automaton, pieces: SweptStops) -> Indices:
     """Return, by column and target, the transition by which the shortest partial tour gets there."""
     columns, steps = len(pieces.aisles), len(automaton.step_start) - 1
     came_by = np.empty((columns, automaton.step_start[steps]), np.uint32)
@@ -147,7 +147,7 @@ def _sweep(grid: Grid, automaton: Automaton, pieces: Pieces) -> Indices:
 
 
 @kernel_part
-def _trace_back(grid: Grid, automaton: Automaton, pieces: Pieces, came_by: Indices, uses: Ints) -> Edges:
+def _trace_back(grid: Grid, automaton: Automaton, pieces: SweptStops, came_by: Indices, uses: Ints) -> Multigraph:
     columns, steps, height = len(pieces.aisles), len(automaton.step_start) - 1, pieces.blocks + 1
     up, right = np.zeros(columns * height, np.int64), np.zeros(columns * height, np.int64)
     split = np.zeros(columns * pieces.blocks, np.int64)
@@ -171,11 +171,11 @@ def _trace_back(grid: Grid, automaton: Automaton, pieces: Pieces, came_by: Indic
                 piece = column * pieces.blocks + step
                 one_end = pieces.start[piece + 1] if choice == FRONT else pieces.start[piece]
                 split[piece] = _widest_gap(grid, pieces, piece)[1] if choice == BOTH_ENDS else one_end
-    return Edges(up, right, split, entry_column * height + grid.depot_cross_aisle)
+    return Multigraph(up, right, split, entry_column * height + grid.depot_cross_aisle)
 
 
 @kernel_part
-def _euler_walk(edges: Edges, height: int) -> Ints:
+def _euler_walk(edges: Multigraph, height: int) -> Ints:
     """Use up every edge (Hierholzer's method), and return the crossings in driving order."""
     size = 4 * len(edges.up) + 1
     stack, walk = np.empty(size, np.int64), np.empty(size, np.int64)
@@ -204,7 +204,7 @@ def _euler_walk(edges: Edges, height: int) -> Ints:
 
 @hot_part
 def _take(stops: Ints, first: int, end: int, upwards: bool, tour: Ints, count: int) -> int:
-    """Append those of `stops[first:end]` that are still there to the tour, and return its new length."""
+    """Append those of `stops[first:end]` that are still there to the tour, and return its new number of stops."""
     for offset in range(end - first):
         index = first + offset if upwards else end - 1 - offset
         if stops[index] >= 0:
@@ -214,7 +214,7 @@ def _take(stops: Ints, first: int, end: int, upwards: bool, tour: Ints, count: i
 
 
 @kernel_part
-def _collect_stops(pieces: Pieces, edges: Edges, walk: Ints, tour: Ints) -> None:
+def _collect_stops(pieces: SweptStops, edges: Multigraph, walk: Ints, tour: Ints) -> None:
     stops, start, count = pieces.stops.copy(), pieces.start, signed(0)
     for index, here in enumerate(walk):
         column, cross_aisle = divmod(here, pieces.blocks + 1)

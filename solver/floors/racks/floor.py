@@ -11,7 +11,7 @@ from solver.floors.racks.paths import draw_paths
 from solver.floors.racks.router import RackRouter
 from solver.floors.racks.s_shape import s_shape_tours, stops_only
 from solver.floors.racks.stations import drop_offs_of, has_drop_offs, station_of
-from solver.floors.racks.zones import with_zones, zone_name
+from solver.floors.racks.zones import with_zone_corners, zone_name
 from solver.floors.tours import tour_lengths
 from solver.model.layout import Layout, Location
 
@@ -49,7 +49,7 @@ class RackFloor:
 
     def paths(self, tours: Ragged) -> Paths:
         paths = draw_paths(self.metric, self._depot, self._drop_offs, tours)
-        return with_zones(self.metric, paths) if self._layout.narrow_aisles else paths
+        return with_zone_corners(self.metric, paths) if self._layout.narrow_aisles else paths
 
     def zone_name(self, zone: int) -> str:
         return zone_name(len(self._layout.blocks), zone)

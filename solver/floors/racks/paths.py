@@ -11,7 +11,7 @@ from solver.floors.interface import Paths
 from solver.floors.racks.geometry import ROW_BITS, ROW_MASK, Grid, aisle_of, row_of
 from solver.floors.racks.stations import DropOff, Station
 
-SAME_M = 1e-9
+SAME_CORNER_M = 1e-9
 
 
 class Pen(NamedTuple):
@@ -96,7 +96,7 @@ def _drive(grid: Grid, pen: Pen, aisle: int, row: int, to_aisle: int, to_row: in
 def _line_to(pen: Pen, x: float, y: float) -> None:
     last = pen.state[COUNT] - 1
     dx, dy = x - pen.x[last], y - pen.y[last]
-    if abs(dx) < SAME_M and abs(dy) < SAME_M:
+    if abs(dx) < SAME_CORNER_M and abs(dy) < SAME_CORNER_M:
         return
     straight_on = (
         last >= pen.state[FIXED] and dx * (pen.x[last] - pen.x[last - 1]) + dy * (pen.y[last] - pen.y[last - 1]) > 0

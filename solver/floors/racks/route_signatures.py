@@ -13,10 +13,8 @@ import numpy as np
 
 from solver.core.arrays import Ints, Ragged, Vectors, row_count, row_of_items
 from solver.core.jit import hot
-from solver.floors.interface import SIGNATURE_WORDS
+from solver.floors.interface import SIGNATURE_BITS, SIGNATURE_WORDS
 from solver.floors.racks.geometry import ROW_BITS, ROW_MASK, Grid
-
-SIGNATURE_BITS = 32 * SIGNATURE_WORDS
 
 
 def order_signatures(grid: Grid, stops: Ragged) -> Vectors:

@@ -89,7 +89,7 @@ class RackRouter:
             if done < SAMPLE_TOURS or (is_complete := bool(np.count_nonzero(uses) - known <= MOST_NEW_TRANSITIONS)):
                 break
         if is_complete or (traced >= FEWEST_TOURS_WITH_DROP_OFFS and not self._grid.is_symmetric()):
-            self._usual = as_program(narrowed(self._automaton, len(self._columns.block_length), uses > 0))
+            self._usual = as_program(narrowed(self._automaton, len(self._columns.block_units), uses > 0))
 
     def new_cache(self, entries: int) -> Keys:
         return np.zeros(entries, np.uint64)
@@ -107,7 +107,7 @@ class RackRouter:
         word_point = self._bitsets.word_point
         measurer: Measurer
         if self.is_exact:
-            measurer = Sweep(self._columns, program, new_scratch(program, len(self._columns.block_length)))
+            measurer = Sweep(self._columns, program, new_scratch(program, len(self._columns.block_units)))
         else:
             room = np.empty(min(len(word_point) * WORD_BITS, len(self._stops.items)) + 1, np.int64)
             measurer = QuickTours(self._grid, self.scale, word_point, room)

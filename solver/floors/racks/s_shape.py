@@ -18,7 +18,7 @@ from solver.floors.racks.geometry import ROW_MASK, Grid, aisle_of, crossing, row
 
 class Tour(NamedTuple):
     points: Ints
-    length: Ints  # one number, which the kernels share
+    size: Ints  # one number, which the kernels share
 
 
 @kernel
@@ -30,8 +30,8 @@ def s_shape_tours(grid: Grid, stops: Ragged) -> Ragged:
     for row in range(rows):
         for outwards in (1, -1):
             _serve_side(grid, stops.items[stops.start[row] : stops.start[row + 1]], outwards, tour)
-        start[row + 1] = tour.length[0]
-    return Ragged(start, tour.points[: tour.length[0]].copy())
+        start[row + 1] = tour.size[0]
+    return Ragged(start, tour.points[: tour.size[0]].copy())
 
 
 def stops_only(grid: Grid, tours: Ragged) -> Ragged:
@@ -55,8 +55,8 @@ def s_shape_order(grid: Grid, stops: Ints) -> Ints:
 
 @inline
 def _append(tour: Tour, point: int) -> None:
-    tour.points[tour.length[0]] = point
-    tour.length[0] += 1
+    tour.points[tour.size[0]] = point
+    tour.size[0] += 1
 
 
 @inline
@@ -93,7 +93,7 @@ def _serve_side(grid: Grid, stops: Ints, outwards: int, tour: Tour) -> None:
 @kernel_part
 def _serve_block(grid: Grid, stops: Ints, inner: int, outer: int, farthest: bool, tour: Tour) -> None:
     """Snake through the block from its nearer end, and leave by the cross aisle `inner`, on the depot's side."""
-    here = aisle_of(tour.points[tour.length[0] - 1])
+    here = aisle_of(tour.points[tour.size[0] - 1])
     rightwards = farthest or abs(here - aisle_of(stops[0])) <= abs(here - aisle_of(stops[-1]))
     ordered = stops[:: 1 if rightwards else -1]
     side, first = inner if farthest else outer, 0

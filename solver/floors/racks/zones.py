@@ -6,21 +6,21 @@ from solver.core.arrays import NONE, Floats, Ints
 from solver.floors.interface import Paths, Zoning
 from solver.floors.racks.geometry import Grid
 
-SAME_M = 1e-7
+ON_LINE_M = 1e-7
 
 
 def zone_name(blocks: int, zone: int) -> str:
     return f"{zone // blocks + 1}-{zone % blocks + 1}"
 
 
-def with_zones(grid: Grid, paths: Paths) -> Paths:
+def with_zone_corners(grid: Grid, paths: Paths) -> Paths:
     """Give the paths a corner at each cross aisle that they drive straight over: an AGV may have to wait there."""
     cross_y, aisle = grid.y[grid.cross_row], _index_of(grid.x, paths.x)
     before_y = np.roll(paths.y, 1)
     low, high = np.minimum(before_y, paths.y), np.maximum(before_y, paths.y)
-    in_aisle = (aisle != NONE) & (aisle == np.roll(aisle, 1)) & (low > -SAME_M) & (high < cross_y[-1] + SAME_M)
+    in_aisle = (aisle != NONE) & (aisle == np.roll(aisle, 1)) & (low > -ON_LINE_M) & (high < cross_y[-1] + ON_LINE_M)
     in_aisle[paths.start[:-1]] = False
-    front, back = np.searchsorted(cross_y, low + SAME_M) - 1, np.searchsorted(cross_y, high - SAME_M) - 1
+    front, back = np.searchsorted(cross_y, low + ON_LINE_M) - 1, np.searchsorted(cross_y, high - ON_LINE_M) - 1
     pieces = np.where(in_aisle, np.maximum(1, back - front + 1), 1)
 
     old, new_corner = np.repeat(np.arange(len(pieces)), pieces), np.cumsum(pieces) - 1
@@ -36,5 +36,5 @@ def with_zones(grid: Grid, paths: Paths) -> Paths:
 
 
 def _index_of(rising: Floats, values: Floats) -> Ints:
-    index = np.minimum(np.searchsorted(rising, values - SAME_M), len(rising) - 1)
-    return np.where(np.abs(rising[index] - values) < SAME_M, index, NONE)
+    index = np.minimum(np.searchsorted(rising, values - ON_LINE_M), len(rising) - 1)
+    return np.where(np.abs(rising[index] - values) < ON_LINE_M, index, NONE)

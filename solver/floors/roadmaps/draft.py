@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.core.arrays import Flags, Indices, Ints, Vectors
 from solver.core.jit import hot_part, inline, signed, unsigned
-from solver.floors.roadmaps.travel_table import TravelTable, drive, drives_from, drives_to
+from solver.floors.roadmaps.travel_table import TravelTable, drive_units, drives_from, drives_to
 
 PLACE_BITS = 24
 PLACE_MASK = (1 << PLACE_BITS) - 1
@@ -69,7 +69,7 @@ def begin_with(table: TravelTable, draft: Draft, tour: Ints) -> None:
     for place in range(len(tour)):
         draft.stops[place + 1] = tour[place]
     for leg in range(len(tour) + 1):
-        draft.legs[leg] = drive(table, draft.stops[leg], draft.stops[leg + 1])
+        draft.legs[leg] = drive_units(table, draft.stops[leg], draft.stops[leg + 1])
         draft.is_new[draft.stops[leg]] = True
 
 
@@ -82,7 +82,7 @@ def keep_only(table: TravelTable, draft: Draft, marks: Ints, mark: int) -> None:
         if marks[stop] != mark and stop != table.end:
             has_gap = True
             continue
-        draft.legs[size] = drive(table, stops[size], stop) if has_gap else draft.legs[place - 1]
+        draft.legs[size] = drive_units(table, stops[size], stop) if has_gap else draft.legs[place - 1]
         draft.is_new[stops[size]] |= has_gap
         size, has_gap = size + 1, False
         stops[size] = stop
@@ -119,12 +119,12 @@ def merge(table: TravelTable, draft: Draft, rising: Ints) -> None:
         while taken < len(rising) and rising[taken] <= ahead:
             if rising[taken] < ahead:
                 packed[size], size, behind = (
-                    drive(table, behind, rising[taken]) << 32 | rising[taken],
+                    drive_units(table, behind, rising[taken]) << 32 | rising[taken],
                     size + 1,
                     rising[taken],
                 )
             taken += 1
-        units = signed(draft.legs[leg]) if behind == draft.stops[leg] else drive(table, behind, ahead)
+        units = signed(draft.legs[leg]) if behind == draft.stops[leg] else drive_units(table, behind, ahead)
         packed[size], size, behind = units << 32 | ahead, size + 1, ahead
     unpack(table, draft, packed[:size])
 
@@ -143,7 +143,7 @@ def rearrange(table: TravelTable, draft: Draft, legs: tuple[int, int, int], reve
     if not reverse[0]:
         _reverse(draft.stops, joint + 1, last + 1)
     for leg in range(first, last + 1):
-        draft.legs[leg] = drive(table, draft.stops[leg], draft.stops[leg + 1])
+        draft.legs[leg] = drive_units(table, draft.stops[leg], draft.stops[leg + 1])
     for leg in (first, joint, last):
         draft.is_new[draft.stops[leg]] = draft.is_new[draft.stops[leg + 1]] = True
 

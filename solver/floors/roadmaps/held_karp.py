@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.core.arrays import Ints
 from solver.core.jit import kernel_part
-from solver.floors.roadmaps.travel_table import NO_WAY, TravelTable, drive
+from solver.floors.roadmaps.travel_table import NO_WAY, TravelTable, drive_units
 
 # Each further stop takes more than twice the time: about 0.2 ms at this size.
 MOST_EXACT_STOPS = 12
@@ -17,14 +17,14 @@ def put_in_shortest_order(table: TravelTable, tour: Ints) -> None:
     stops, into = tour.copy(), np.empty((count + 1, count), np.int64)
     for to in range(count + 1):
         for stop in range(count):
-            units = drive(table, stops[stop], stops[to] if to < count else table.end)
+            units = drive_units(table, stops[stop], stops[to] if to < count else table.end)
             into[to, stop] = _NEVER if units == NO_WAY else units
     # By the set of stops that are visited, and the last of them.
     shortest = np.full((1 << count, count), _NEVER, np.int64)
     for visited in range(1, 1 << count):
         for last in range(count):
             if visited == 1 << last:
-                shortest[visited, last] = drive(table, table.start, stops[last])
+                shortest[visited, last] = drive_units(table, table.start, stops[last])
             elif visited >> last & 1:
                 best = _NEVER
                 for before in range(count):

@@ -8,7 +8,7 @@ from solver.core.jit import hot_part, inline, signed, unsigned
 from solver.core.rng import below
 from solver.floors.roadmaps.draft import PLACE_BITS, PLACE_MASK, Draft, length_of, pack, rearrange, unpack
 from solver.floors.roadmaps.parameters import LONGEST_KICKED_RUN, SECOND_LEGS_TRIED
-from solver.floors.roadmaps.travel_table import NO_WAY, TravelTable, drive, drives_from, drives_to
+from solver.floors.roadmaps.travel_table import NO_WAY, TravelTable, drive_units, drives_from, drives_to
 
 
 @hot_part
@@ -65,7 +65,7 @@ def _can_be_driven(draft: Draft) -> bool:
 def _measure_skew(table: TravelTable, draft: Draft) -> None:
     if not table.is_two_way:
         for leg in range(1, draft.size[0]):
-            backwards = drive(table, draft.stops[leg + 1], draft.stops[leg])
+            backwards = drive_units(table, draft.stops[leg + 1], draft.stops[leg])
             # Far more than any move can gain, so that a run with a one-way leg is never reversed.
             draft.skew[leg + 1] = draft.skew[leg] + (
                 16 * NO_WAY if backwards == NO_WAY else backwards - draft.legs[leg]
@@ -96,7 +96,8 @@ def _two_opt(table: TravelTable, draft: Draft, leg: int) -> bool:
     stops, legs, skew, size = draft.stops, draft.legs, draft.skew, draft.size[0]
     from_tail, to_head, across, best = draft.rows[0], draft.rows[1], draft.rows[2], -(1 << 62)
     if table.is_two_way:
-        from_tail[0], to_head[size + 1] = drive(table, stops[0], stops[leg]), drive(table, stops[leg + 1], table.end)
+        from_tail[0] = drive_units(table, stops[0], stops[leg])
+        to_head[size + 1] = drive_units(table, stops[leg + 1], table.end)
         for other in range(unsigned(size + 1)):
             gain = legs[other] - from_tail[other] - to_head[other + 1] if other != leg else -NO_WAY
             best = max(best, gain << PLACE_BITS | other)

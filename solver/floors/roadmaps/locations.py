@@ -11,7 +11,7 @@ from solver.floors.roadmaps.network import Network, network_of, with_zones
 from solver.model.roadmap import NodeLocation, PointLocation, Roadmap
 
 # Points closer than this, in metres, are one.
-SAME_M = 1e-6
+SAME_NODE_M = 1e-6
 
 
 def network_with(roadmap: Roadmap, locations: Sequence[object]) -> tuple[Network, Ints]:
@@ -46,9 +46,10 @@ def _nearest_places(network: Network, roadmap: Roadmap, points: Sequence[PointLo
             np.minimum.at(first_listed, asked, near)
             found[asking] = candidates[first_listed]
     start, along = xy[found[:, 0]], xy[found[:, 1]] - xy[found[:, 0]]
-    span = np.maximum(np.hypot(*along.T), SAME_M)
-    metres = np.round(((wanted - start) * along).sum(axis=1) / span / SAME_M) * SAME_M
-    return found[:, 0], found[:, 1], np.where(metres <= SAME_M, 0, np.where(metres >= span - SAME_M, 1, metres / span))
+    span = np.maximum(np.hypot(*along.T), SAME_NODE_M)
+    metres = np.round(((wanted - start) * along).sum(axis=1) / span / SAME_NODE_M) * SAME_NODE_M
+    share = np.where(metres <= SAME_NODE_M, 0, np.where(metres >= span - SAME_NODE_M, 1, metres / span))
+    return found[:, 0], found[:, 1], share
 
 
 def _insert(network: Network, low: Ints, high: Ints, share: Floats) -> tuple[Network, Ints]:

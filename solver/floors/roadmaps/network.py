@@ -18,7 +18,7 @@ EDGE = np.dtype(
         ("one_way", np.bool_),
     ]
 )
-# One direction of an edge. `length` is its time, as the metres that the fleet drives in that time at full speed.
+# One direction of an edge. `interface` says how its `length` differs from its `metres`.
 ARC = np.dtype(
     [
         *((name, np.int64) for name in ("tail", "head", "line", "zone")),

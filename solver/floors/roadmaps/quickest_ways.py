@@ -1,7 +1,7 @@
 """Run Dijkstra's algorithm from the portals of a window's stops, and build the travel table from what it finds.
 
-A stop leaves most portals without a tree. A drive from one of those goes to the nearest portal that has a tree, and on
-from there. That is a valid way, but not the quickest.
+If `stop` ends the work, some portals have no tree. A drive from one of those goes to the nearest portal that has a
+tree, and on from there. That is a valid way, but not the quickest.
 """
 
 from collections.abc import Callable
@@ -23,7 +23,7 @@ from solver.floors.roadmaps.travel_table import LONGEST_DRIVE, NO_WAY, PASSAGE, 
 MOST_TREE_ENTRIES = 400_000_000
 # Up to here the stops get a table of their own, of 64 MB, which is several times as quick to read.
 MOST_STOPS_IN_A_SQUARE = 4_000
-# These are grown even after a stop, in a tenth of a second. So a small floor always has its quickest ways.
+# These are grown whatever `stop` says, in a tenth of a second. So a small floor always has its quickest ways.
 FEWEST_TREE_ENTRIES = 1_000_000
 FINEST_SCALE = 1e6
 
@@ -61,8 +61,8 @@ def find_quickest_ways(
     scale = min(
         FINEST_SCALE, LONGEST_DRIVE / max(1.0, _longest_drive(links, graph, portals, passages["exit"][start, 0]))
     )
-    for name, metres in (("since", since), ("until", until)):
-        passages[name] = np.rint(metres * scale)
+    for name, lengths in (("since", since), ("until", until)):
+        passages[name] = np.rint(lengths * scale)
     for name in ("entry", "exit"):
         passages[name] = np.searchsorted(portals, passages[name])
 
@@ -90,7 +90,7 @@ def find_quickest_ways(
 
 
 def _passages(links: Links, nodes: Ints) -> tuple[NDArray[np.void], Floats, Floats]:
-    """Return the passages, with junctions' numbers for portals, and apart from them their lengths in metres."""
+    """Return the passages, with junctions' numbers for portals, and apart from them their unrounded lengths."""
     passages, since, until = np.zeros((len(nodes), 2), PASSAGE), np.zeros((len(nodes), 2)), np.zeros((len(nodes), 2))
     inner = ~np.isin(nodes, links.junctions)
     junction = np.searchsorted(links.junctions, nodes)[:, None]

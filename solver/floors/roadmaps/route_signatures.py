@@ -8,10 +8,8 @@ of a tree, in which each portal hangs from the nearest one that is closer to the
 import numpy as np
 
 from solver.core.arrays import Floats, Ints, Ragged, Vectors
-from solver.floors.interface import SIGNATURE_WORDS
+from solver.floors.interface import SIGNATURE_BITS
 from solver.floors.roadmaps.travel_table import NO_WAY, TravelTable
-
-SIGNATURE_BITS = 32 * SIGNATURE_WORDS
 
 
 def order_signatures(table: TravelTable, order_stops: Ragged) -> Vectors:

@@ -12,7 +12,7 @@ from solver.floors.roadmaps.draft import STOP_MASK, Draft, pack
 ENTRY = np.dtype(
     [("key", np.uint64), ("length", np.int64), ("written_at", np.int64), ("count", np.int32), ("uses", np.int32)]
 )
-GUESS = np.dtype([("key", np.uint64), ("length", np.int64), ("asked", np.int64)])
+GUESS_ENTRY = np.dtype([("key", np.uint64), ("length", np.int64), ("asked", np.int64)])
 # The ring has this many places for each entry, so that tours and entries last about equally long.
 PLACES_PER_ENTRY = 16
 
@@ -41,7 +41,7 @@ def new_batch_tours(batches: int, room: int) -> BatchTours:
 
 def new_tour_cache(entries: int, longest_tour: int) -> TourCache:
     ring = np.zeros(max(entries * PLACES_PER_ENTRY, 4 * longest_tour), np.int64)
-    return TourCache(np.zeros(entries, ENTRY), np.zeros(entries, GUESS), ring, np.zeros(1, np.int64))
+    return TourCache(np.zeros(entries, ENTRY), np.zeros(entries, GUESS_ENTRY), ring, np.zeros(1, np.int64))
 
 
 def unpacked(tours: BatchTours) -> tuple[Ints, Ragged]:

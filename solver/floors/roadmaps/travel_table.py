@@ -50,7 +50,7 @@ class TravelTable(NamedTuple):
     def distance(self, a: int, b: int) -> float:
         if a == b:
             return 0.0
-        units = drive(self, self.start if a == DEPOT else a, self.end if b == DEPOT else b)
+        units = drive_units(self, self.start if a == DEPOT else a, self.end if b == DEPOT else b)
         return NO_WAY_M if units == NO_WAY else units / self.scale
 
     def is_symmetric(self) -> bool:
@@ -58,7 +58,7 @@ class TravelTable(NamedTuple):
 
 
 @inline
-def drive(table: TravelTable, a: int, b: int) -> int:
+def drive_units(table: TravelTable, a: int, b: int) -> int:
     if len(table.leaving):
         return signed(table.leaving[unsigned(a), unsigned(b)])
     return by_portals(table.passages, table.between_portals, signed(a), signed(b))

@@ -77,7 +77,7 @@ def _warm():
 def test_the_limits_are_the_solvers():
     assert floor_size.MOST_PAIRS == quickest_ways.MOST_TREE_ENTRIES
     assert (floor_size.MOST_EXACT_BLOCKS, floor_size.MOST_TOTES) == (router.MOST_EXACT_BLOCKS, totes.MOST_TOTES)
-    assert (floor_size.SAME_GATE_M, floor_size.SAME_NODE_M) == (as_network.SAME_M, locations.SAME_M)
+    assert (floor_size.SAME_GATE_M, floor_size.SAME_NODE_M) == (as_network.SAME_GATE_M, locations.SAME_NODE_M)
 
 
 @pytest.mark.parametrize("make_floor", [random_roadmap, random_racks, tall_racks])
