@@ -145,10 +145,10 @@ def _quickest_passages(table: TravelTable, a: int, b: int) -> tuple[np.void, np.
 
 @inline
 def _link_between(trees: Trees, tail: int, head: int) -> int:
-    low, high, pair = 0, len(trees.pair) - 1, np.int64(tail) << 32 | head
+    low, high = trees.first_pair[tail], trees.first_pair[tail + 1] - 1
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if trees.pair[middle] < pair else (low, middle)
+        low, high = (middle + 1, high) if trees.pair_head[middle] < head else (low, middle)
     return trees.pair_link[low]
 
 

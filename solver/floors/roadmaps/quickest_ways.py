@@ -34,7 +34,8 @@ class Trees(NamedTuple):
     portal_junction: Ints
     before: Vectors  # by portal and junction: the junction before it
     onward: Vectors  # by junction: the next on the way to a tree; negative at a tree's root, and where all have theirs
-    pair: Ints  # tail << 32 | head, sorted
+    first_pair: Ints  # by junction, and one more: the first pair of neighbours of which it is the tail
+    pair_head: Ints  # rising, for each tail
     pair_link: Ints  # the quickest link of each
     is_complete: bool  # whether every portal has its tree
 
@@ -86,7 +87,8 @@ def find_quickest_ways(
     table = TravelTable(start, end, scale, passages, between, nothing, nothing, False, has_one_order)
     if start <= MOST_STOPS_IN_A_SQUARE:
         table = _with_square(table, Budget(stop=stop))
-    return table, Trees(portals, before, onward, tail << 32 | head, quickest, is_complete)
+    first_pair = np.searchsorted(tail, np.arange(len(component) + 1))
+    return table, Trees(portals, before, onward, first_pair, head, quickest, is_complete)
 
 
 def _passages(links: Links, nodes: Ints) -> tuple[NDArray[np.void], Floats, Floats]:
