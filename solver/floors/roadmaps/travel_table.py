@@ -25,7 +25,7 @@ PASSAGE = np.dtype(
         ("next_arc", np.int32),
         ("entry", np.int32),  # the portal behind it
         ("since", np.int32),  # the units from there
-        ("exit", np.int32),  # the portal ahead
+        ("exit", np.int32),  # the portal ahead or, if that has no tree, the nearest that has
         ("until", np.int32),
     ]
 )
@@ -50,7 +50,7 @@ class TravelTable(NamedTuple):
     def distance(self, a: int, b: int) -> float:
         if a == b:
             return 0.0
-        units = drive(self, self.start if a == DEPOT else a, self.end if b == DEPOT else b)
+        units = drive_units(self, self.start if a == DEPOT else a, self.end if b == DEPOT else b)
         return NO_WAY_M if units == NO_WAY else units / self.scale
 
     def is_symmetric(self) -> bool:
@@ -58,7 +58,7 @@ class TravelTable(NamedTuple):
 
 
 @inline
-def drive(table: TravelTable, a: int, b: int) -> int:
+def drive_units(table: TravelTable, a: int, b: int) -> int:
     if len(table.leaving):
         return signed(table.leaving[unsigned(a), unsigned(b)])
     return by_portals(table.passages, table.between_portals, signed(a), signed(b))
@@ -128,10 +128,11 @@ def fill_drives(table: TravelTable, sources: Ints, targets: Ints, units: Ints) -
 
 
 @hot
-def fill_square(table: TravelTable, units: Vectors) -> None:
-    for a in range(len(units)):
-        for b in range(len(units)):
-            units[a, b] = by_portals(table.passages, table.between_portals, a, b)
+def fill_square(table: TravelTable, first: int, units: Vectors) -> None:
+    """Write the square's rows from `first` on."""
+    for row in range(len(units)):
+        for b in range(units.shape[1]):
+            units[row, b] = by_portals(table.passages, table.between_portals, first + row, b)
 
 
 def drives(table: TravelTable, sources: Ints | int, targets: Ints | int) -> Ints:
