@@ -1,7 +1,7 @@
 """Move a batch in time. Times are whole milliseconds."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from msgspec.structs import replace
@@ -9,11 +9,8 @@ from msgspec.structs import replace
 from app.planning.clock import Clock
 from app.plans import Batch, Pick, Stay, Wait
 
-if TYPE_CHECKING:  # The server reads reports with this module, and must not load the solver.
-    from solver import Break
-
 # Times are rounded, so a schedule that is run again drifts by about this.
-SAME_S = 0.01
+DRIFT_S = 0.01
 Timed = TypeVar("Timed", Batch, Pick)
 Span = TypeVar("Span", Wait, Stay)
 

@@ -9,7 +9,7 @@ import solver
 from app.planning.clock import Clock
 from app.plans import Batch, Change, Stay, Wait
 from app.replanning.basis import Basis
-from app.replanning.retiming import SAME_S, starting_at
+from app.replanning.retiming import DRIFT_S, starting_at
 from app.replanning.traffic import first_start
 
 
@@ -64,12 +64,12 @@ def _like_before(new: Batch, old: Batch, clock: Clock) -> Batch:
     """Return the batch with its old route unless the new one is quicker, and its old times if they barely differ."""
     if new.stays:  # Another route, or other times, would be in some AGV's way.
         is_same = (old.agv, _holds(old)) == (new.agv, _holds(new)) and old.has_route_of(new)
-        is_same = is_same and all(abs(a - b) < SAME_S for a, b in zip(_moments(old), _moments(new), strict=True))
+        is_same = is_same and all(abs(a - b) < DRIFT_S for a, b in zip(_moments(old), _moments(new), strict=True))
         return old if is_same and not old.reported else replace(new, id=old.id)
     unloads_later_s = old.done_s - old.start_s - (new.done_s - new.start_s)
-    if old.reported or max(old.duration_s - new.duration_s, unloads_later_s) >= SAME_S:
+    if old.reported or max(old.duration_s - new.duration_s, unloads_later_s) >= DRIFT_S:
         return replace(new, id=old.id)
-    if old.agv == new.agv and abs(old.start_s - new.start_s) < SAME_S:
+    if old.agv == new.agv and abs(old.start_s - new.start_s) < DRIFT_S:
         return old
     return replace(starting_at(old, new.start_s, clock), agv=new.agv)
 

@@ -1,4 +1,4 @@
-"""Keep a replan clear of the zones that its fixed batches hold."""
+"""Fit a batch that keeps its route between its AGV's breaks, and clear of the zones that other batches hold."""
 
 from collections.abc import Iterable, Sequence
 
@@ -8,7 +8,7 @@ from msgspec.structs import replace
 import solver
 from app.planning.clock import Clock
 from app.plans import Batch, Stay, Wait
-from app.replanning.retiming import SAME_S, starting_at, with_times
+from app.replanning.retiming import DRIFT_S, starting_at, with_times
 from solver.evaluation.vehicles import Vehicle, advance
 from solver.search.traffic.timing import waits_among
 
@@ -16,7 +16,7 @@ from solver.search.traffic.timing import waits_among
 def first_start(batch: Batch, earliest_s: float, breaks: Sequence[solver.Break]) -> float:
     """Return the first time from then on at which no break of its AGV is in the batch's way, but for rounding."""
     own = np.reshape(sorted((b.start_s, b.end_s) for b in breaks if b.agv in (None, batch.agv)), (1, -1, 2))
-    return float(advance(own, Vehicle(0, earliest_s), 0, max(0, batch.duration_s - SAME_S / 5))[0])
+    return float(advance(own, Vehicle(0, earliest_s), 0, max(0, batch.duration_s - DRIFT_S / 5))[0])
 
 
 def stays_of(batches: Iterable[Batch]) -> list[solver.Stay]:
@@ -28,7 +28,7 @@ def fitted_in(
 ) -> Batch:
     """Start the batch as soon as it can. It keeps its own waits if they still do, and else gets new ones."""
     start_s = first_start(batch, earliest_s, breaks)
-    moved = batch if 0 <= batch.start_s - start_s < SAME_S else starting_at(batch, start_s, clock)
+    moved = batch if 0 <= batch.start_s - start_s < DRIFT_S else starting_at(batch, start_s, clock)
     has_moved_its_waits = moved is not batch and batch.waits
     if not batch.stays or not (has_moved_its_waits or any(waits_among(stays_of([moved]), occupied))):
         return moved

@@ -21,7 +21,7 @@ EXCHANGES_TRIED = 6
 GAIN_M = 1e-6
 
 
-class Routes(NamedTuple):
+class Visits(NamedTuple):
     visits: Ints  # by route, with two spare rows for the trial routes
     size: Ints
     cost: Floats
@@ -60,10 +60,10 @@ def _point(visit: int) -> int:
 
 
 @kernel_part
-def _unpack(metric: Metric, orders: Orders, tours: Ragged) -> Routes:
+def _unpack(metric: Metric, orders: Orders, tours: Ragged) -> Visits:
     rows = len(tours.start) + 1
     visits = np.empty((rows, 2 * MOST_VISITS), np.int64)
-    routes = Routes(visits, np.zeros(rows, np.int64), np.zeros(rows), np.zeros((rows, LIMITS), np.int64))
+    routes = Visits(visits, np.zeros(rows, np.int64), np.zeros(rows), np.zeros((rows, LIMITS), np.int64))
     for route in range(rows - 2):
         for visit in tours.items[tours.start[route] : tours.start[route + 1]]:
             order = visit >> 32
@@ -76,7 +76,7 @@ def _unpack(metric: Metric, orders: Orders, tours: Ragged) -> Routes:
 
 
 @hot_part
-def _holds(routes: Routes, route: int, order: int) -> bool:
+def _holds(routes: Visits, route: int, order: int) -> bool:
     found = False
     for place in range(routes.size[route]):
         found |= routes.visits[route, place] >> 32 == order
@@ -84,7 +84,7 @@ def _holds(routes: Routes, route: int, order: int) -> bool:
 
 
 @inline
-def _cheapest_place(metric: Metric, routes: Routes, route: int, point: int) -> tuple[float, int]:
+def _cheapest_place(metric: Metric, routes: Visits, route: int, point: int) -> tuple[float, int]:
     cheapest, best, previous = np.inf, 0, DEPOT
     for place in range(routes.size[route] + 1):
         following = _point(routes.visits[route, place]) if place < routes.size[route] else DEPOT
@@ -98,7 +98,7 @@ def _cheapest_place(metric: Metric, routes: Routes, route: int, point: int) -> t
 
 
 @hot_part
-def _draft(metric: Metric, orders: Orders, routes: Routes, route: int, leaving: int, joining: int, draft: int) -> None:
+def _draft(metric: Metric, orders: Orders, routes: Visits, route: int, leaving: int, joining: int, draft: int) -> None:
     """Write to row `draft` the route without one order and with another. Either may be -1, for none."""
     visits, count = routes.visits[draft], 0
     for visit in routes.visits[route, : routes.size[route]]:
@@ -120,7 +120,7 @@ def _draft(metric: Metric, orders: Orders, routes: Routes, route: int, leaving: 
 
 @hot_part
 def _offer(
-    metric: Metric, orders: Orders, routes: Routes, home: int, order: int, detours: Floats, stream: Keys
+    metric: Metric, orders: Orders, routes: Visits, home: int, order: int, detours: Floats, stream: Keys
 ) -> None:
     for route in range(len(detours)):
         is_open = routes.size[route] > 0 and orders.groups[routes.visits[route, 0] >> 32] == orders.groups[order]
@@ -141,7 +141,7 @@ def _offer(
 
 
 @hot_part
-def _exchange(metric: Metric, orders: Orders, routes: Routes, home: int, order: int, host: int, partner: int) -> bool:
+def _exchange(metric: Metric, orders: Orders, routes: Visits, home: int, order: int, host: int, partner: int) -> bool:
     """Move the order to the host, and its partner (or -1) the other way, if that fits and gains."""
     moved = load_of(orders.loads, order)
     moved = minus(moved, load_of(orders.loads, partner)) if partner >= 0 else moved

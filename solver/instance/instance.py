@@ -186,7 +186,7 @@ class Instance:
 def build_instance(problem: Problem, may_split: bool = False, stop: Callable[[], bool] = never) -> Instance:
     """Lines from stock get the nearest bins that their ranks allow."""
     locations, entries, began = pick_locations(problem), wanted_entries(problem), perf_counter()
-    floor, stops = build_floor(problem, [*locations, *(problem.stock[number].location for number in entries)])
+    floor, stops = build_floor(problem, [*locations, *(problem.stock[number].location for number in entries)], stop)
     floor_s = perf_counter() - began
     supply = Supply(problem, floor, entries, stops[len(locations) :]) if problem.stock else None
     likely_stop = supply.nearest_stop if supply else {}
