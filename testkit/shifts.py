@@ -5,11 +5,15 @@ import random
 from testkit.offline import STARTS_AT, at, planned
 
 
-def tight_window(seed):
-    """Each of 9 to 16 orders is due exactly when a random plan ends it, so a plan with no late order exists."""
+def tight_window(seed, fewest=9, most=16, most_agvs=3, most_slack_s=0):
+    """Each order is due when a random plan ends it, or up to `most_slack_s` later. So some plan has no late order."""
     rng = random.Random(seed)
     aisles, blocks = rng.randint(3, 10), [rng.randint(4, 12) for _ in range(rng.randint(1, 2))]
-    fleet = {"agvs": rng.randint(1, 3), "max_volume": rng.choice([12, 20, 40]), "speed_m_s": rng.choice([0.7, 1, 1.5])}
+    fleet = {
+        "agvs": rng.randint(1, most_agvs),
+        "max_volume": rng.choice([12, 20, 40]),
+        "speed_m_s": rng.choice([0.7, 1, 1.5]),
+    }
     head = {"layout": {"aisles": aisles, "blocks": blocks}, "fleet": fleet | {"setup_time_s": rng.choice([0, 10, 30])}}
 
     def line():
@@ -19,7 +23,7 @@ def tight_window(seed):
 
     orders = [
         {"id": f"O{number}", "priority": rng.choice([1, 1, 2]), "lines": [line() for _ in range(rng.randint(1, 3))]}
-        for number in range(rng.randint(9, 16))
+        for number in range(rng.randint(fewest, most))
     ]
     waiting, free_s = rng.sample(orders, len(orders)), [0] * fleet["agvs"]
     while waiting:
@@ -31,5 +35,5 @@ def tight_window(seed):
         agv = free_s.index(min(free_s))
         free_s[agv] += planned(head | {"orders": [together]}).plan["summary"]["total_time_s"] + 0.001
         for order in batch:
-            order["due_at"] = at(free_s[agv])
+            order["due_at"] = at(free_s[agv] + (most_slack_s and rng.randint(0, most_slack_s)))
     return head | {"starts_at": STARTS_AT, "orders": orders}

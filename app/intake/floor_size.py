@@ -12,17 +12,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from app.floors.floor import Floor
-from app.floors.places import MapPlace, Place, RackPlace, place_of, stock_of
+from app.floors.places import MapPlace, Place, RackPlace, place_at, stock_of
 from app.floors.racks import RackFloor
 from app.floors.reach import Ways
 from app.floors.roadmap import RoadmapFloor
 from app.floors.stock import after_picks, by_shelf
 from app.intake.faults import Faults, Path
-from app.schemas.plan import Document
-from app.schemas.window import Fleet, Line, Order, Window
+from app.plans import Batch, Demand
+from app.schemas.window import Line, Order, Window
 
 # These are the solver's.
-MOST_PAIRS, MOST_EXACT_BLOCKS, MOST_TOTES = 400_000_000, 4, 1_000
+MOST_PAIRS, MOST_EXACT_BLOCKS = 400_000_000, 4
 SAME_GATE_M, SAME_NODE_M = 1e-9, 1e-6
 # Counting takes seconds on the largest roadmaps, and a stored warehouse brings the same one again and again.
 _known_junctions = WeakKeyDictionary[RoadmapFloor, int]()
@@ -31,8 +31,8 @@ _known_junctions = WeakKeyDictionary[RoadmapFloor, int]()
 class Remainder(NamedTuple):
     """What a replan has left to plan."""
 
-    demands: Mapping[str, list[Document]]  # by order
-    fixed_batches: list[Document]
+    demands: Mapping[str, list[Demand]]  # by order
+    fixed_batches: list[Batch]
 
 
 class _Graph(NamedTuple):
@@ -85,7 +85,7 @@ def _places(floor: Floor, window: Window, rest: Remainder | None) -> set[Place]:
     """Return the places of the orders that reach the solver's floor, and of the stock that they may draw on."""
     stock = window.stock or []
     if rest and stock:
-        stock = after_picks(stock, (pick for batch in rest.fixed_batches for pick in batch["picks"]))
+        stock = after_picks(stock, (pick for batch in rest.fixed_batches for pick in batch.picks))
     shelves, stocked, wanted = by_shelf(stock), {entry.sku for entry in stock}, set[tuple[str | None, Place | None]]()
     for order in window.orders:
         picks = list(_picks(order, rest))
@@ -93,7 +93,7 @@ def _places(floor: Floor, window: Window, rest: Remainder | None) -> set[Place]:
             not any(floor.outside(place)) if place else line.sku in stocked and not bin_name
             for line, bin_name, place in picks
         )
-        if all(is_known) and _can_be_packed(order, window.fleet):
+        if all(is_known):
             wanted.update((line.sku, place) for line, _, place in picks)
     skus = {sku for sku, place in wanted if place is None or (sku, place) in shelves}
     filled = (
@@ -105,23 +105,9 @@ def _places(floor: Floor, window: Window, rest: Remainder | None) -> set[Place]:
 def _picks(order: Order, rest: Remainder | None) -> Iterator[tuple[Line, str | None, Place | None]]:
     if rest:
         for demand in rest.demands.get(order.id, ()):
-            yield order.lines[demand["line"]], demand["bin"], demand["location"] and place_of(demand["location"])
+            yield order.lines[demand.line], demand.bin, place_at(demand.location) if demand.location else None
     else:
         yield from ((line, line.bin, (at := stock_of(line)) and at.place) for line in order.lines if line.quantity)
-
-
-def _can_be_packed(order: Order, fleet: Fleet) -> bool:
-    if not (fleet.tote_volume or fleet.tote_weight) or "totes" in order.model_fields_set:
-        return True
-    totes = 0.0
-    for line in order.lines:
-        unit = stock_of(line) or line
-        sizes = (unit.unit_volume, fleet.tote_volume), (unit.unit_weight, fleet.tote_weight)
-        share = max((size or 0) / room for size, room in sizes if room)
-        if share * min(1, line.quantity) > 1:
-            return False
-        totes += share * line.quantity
-    return totes <= MOST_TOTES
 
 
 def _count_junctions(floor: Floor, places: Collection[Place], drives_back: bool) -> tuple[int, int]:

@@ -17,13 +17,14 @@ from solver.search.parameters import (
 )
 
 WHOLE = SearchParameters()
+NO_HUNCHES, ONLY_FOUNDERS = HunchParameters(most_pairs=0), PopulationParameters(founders=10**9, founding_share=2)
 SMALL = {
-    "no set partitioning": replace(WHOLE, population=PopulationParameters(rounding_share=0)),
+    "no children from the relaxation": replace(WHOLE, population=ONLY_FOUNDERS),
     "no overflow at a price": replace(
         WHOLE, population=PopulationParameters(feasible_share=1 - 1e-9, first_overflow_price=1e20)
     ),
-    "no crossing of plans": replace(WHOLE, population=PopulationParameters(rounding_share=1)),
-    "no hunches": replace(WHOLE, hunches=HunchParameters(most_pairs=0)),
+    "no hunches": replace(WHOLE, hunches=NO_HUNCHES),
+    "neither hunches nor children": replace(WHOLE, hunches=NO_HUNCHES, population=ONLY_FOUNDERS),
     "a route cache of 256 entries": replace(WHOLE, cache_entries=256),
 }
 LARGE = {

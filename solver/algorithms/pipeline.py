@@ -28,7 +28,7 @@ _ALGORITHMS: dict[Algorithm, Callable[[SolveContext], Solution]] = {
 SHORTEST_DEFAULT_LIMIT_S, LONGEST_DEFAULT_LIMIT_S = 2.0, 50.0
 REPLAN_SHARE = 1 / 8
 # Writing the plan takes about this many times as long as reading the problem, on any machine.
-WRITE_TO_READ_TIME = 3
+WRITE_TO_READ_TIME = 4
 # With zones, writing the stays takes this many times as long as timing the baseline through them.
 TIMETABLE_TO_BASELINE_TIME = 2
 # No plan that a search ends with takes this many times as long as the baseline.
@@ -50,11 +50,7 @@ def run_pipeline(
     instance = build_instance(problem, options.oversize == "split", stop)
     if not instance.orders:
         return empty_plan(instance, options, started)
-    deadline = (
-        started
-        + time_limit_s(options, problem, len(instance.orders))
-        - _writing_s(instance, reading_s=perf_counter() - started - instance.floor_s)
-    )
+    deadline = started + time_limit_s(options, problem, len(instance.orders)) - _writing_s(instance)
     budget = Budget(deadline, stop, started)
     context = SolveContext(instance, options, budget, cores, on_progress, parameters or SearchParameters())
     context.report("baseline", context.baseline_m)
@@ -76,5 +72,5 @@ def time_limit_s(options: Options, problem: Problem, orders: int) -> float:
     return min(LONGEST_DEFAULT_LIMIT_S, max(SHORTEST_DEFAULT_LIMIT_S, share * math.sqrt(orders) / 2))
 
 
-def _writing_s(instance: Instance, reading_s: float) -> float:
-    return SAFETY_S + WRITE_TO_READ_TIME * reading_s + (0 if is_still(instance.times) else DISPATCH_S)
+def _writing_s(instance: Instance) -> float:
+    return SAFETY_S + WRITE_TO_READ_TIME * instance.reading_s + (0 if is_still(instance.times) else DISPATCH_S)

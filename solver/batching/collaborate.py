@@ -28,7 +28,7 @@ class Visits(NamedTuple):
     load: Ints
 
 
-class Orders(NamedTuple):
+class OrderArrays(NamedTuple):
     stops: Ragged
     loads: Ints
     groups: Ints
@@ -37,7 +37,7 @@ class Orders(NamedTuple):
 
 
 @kernel
-def collaborate(metric: Metric, orders: Orders, tours: Ragged, seed: int) -> Ragged:
+def collaborate(metric: Metric, orders: OrderArrays, tours: Ragged, seed: int) -> Ragged:
     """Offer each order to the routes that pass it most closely. A tour may come back empty."""
     routes, rows = _unpack(metric, orders, tours), len(tours.start) - 1
     stream, detours = new_stream(seed, tours.items[0]), np.empty(rows)
@@ -60,7 +60,7 @@ def _point(visit: int) -> int:
 
 
 @kernel_part
-def _unpack(metric: Metric, orders: Orders, tours: Ragged) -> Visits:
+def _unpack(metric: Metric, orders: OrderArrays, tours: Ragged) -> Visits:
     rows = len(tours.start) + 1
     visits = np.empty((rows, 2 * MOST_VISITS), np.int64)
     routes = Visits(visits, np.zeros(rows, np.int64), np.zeros(rows), np.zeros((rows, LIMITS), np.int64))
@@ -98,7 +98,9 @@ def _cheapest_place(metric: Metric, routes: Visits, route: int, point: int) -> t
 
 
 @hot_part
-def _draft(metric: Metric, orders: Orders, routes: Visits, route: int, leaving: int, joining: int, draft: int) -> None:
+def _draft(
+    metric: Metric, orders: OrderArrays, routes: Visits, route: int, leaving: int, joining: int, draft: int
+) -> None:
     """Write to row `draft` the route without one order and with another. Either may be -1, for none."""
     visits, count = routes.visits[draft], 0
     for visit in routes.visits[route, : routes.size[route]]:
@@ -120,7 +122,7 @@ def _draft(metric: Metric, orders: Orders, routes: Visits, route: int, leaving: 
 
 @hot_part
 def _offer(
-    metric: Metric, orders: Orders, routes: Visits, home: int, order: int, detours: Floats, stream: Keys
+    metric: Metric, orders: OrderArrays, routes: Visits, home: int, order: int, detours: Floats, stream: Keys
 ) -> None:
     for route in range(len(detours)):
         is_open = routes.size[route] > 0 and orders.groups[routes.visits[route, 0] >> 32] == orders.groups[order]
@@ -141,7 +143,9 @@ def _offer(
 
 
 @hot_part
-def _exchange(metric: Metric, orders: Orders, routes: Visits, home: int, order: int, host: int, partner: int) -> bool:
+def _exchange(
+    metric: Metric, orders: OrderArrays, routes: Visits, home: int, order: int, host: int, partner: int
+) -> bool:
     """Move the order to the host, and its partner (or -1) the other way, if that fits and gains."""
     moved = load_of(orders.loads, order)
     moved = minus(moved, load_of(orders.loads, partner)) if partner >= 0 else moved

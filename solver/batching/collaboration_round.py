@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.batching.collaborate import MOST_VISITS, Orders, collaborate
+from solver.batching.collaborate import MOST_VISITS, OrderArrays, collaborate
 from solver.core.arrays import Ragged, cut, distinct, from_sizes, join, row_count, row_of_items, sizes, take, to_labels
 from solver.core.budget import Budget
 from solver.instance.instance import Instance
@@ -17,7 +17,9 @@ def exchange_orders(instance: Instance, solution: Solution, seed: int, budget: B
     visits = _to_visits(instance, solution)
     short = sizes(visits) <= MOST_VISITS
     movable, done = take(visits, np.flatnonzero(short)), [take(visits, np.flatnonzero(~short))]
-    orders = Orders(instance.stops, instance.loads, instance.groups, instance.capacity, float(instance.trip_charge_m))
+    orders = OrderArrays(
+        instance.stops, instance.loads, instance.groups, instance.capacity, float(instance.trip_charge_m)
+    )
     # The groups' borders move with the seed, so that later rounds bring other routes together.
     shift = np.random.default_rng(seed).integers(GROUP_VISITS) if len(movable.items) > GROUP_VISITS else 0
     borders = np.flatnonzero(np.diff((movable.start[:-1] + shift) // GROUP_VISITS, prepend=-1)).tolist()

@@ -33,7 +33,7 @@ BATCH = np.dtype([(name, np.float64) for name in ("duration", "release", "due")]
 ORIGIN = np.dtype([(name, np.int32) for name in ("state", "mates", "place")])
 
 
-class Program(NamedTuple):
+class DynamicProgram(NamedTuple):
     cell_start: Ints  # by first order. A cell's number is that, plus its set.
     batches: NDArray[np.void]  # numbered like the cells
     filled: Ints  # by cell: how many states it has
@@ -62,7 +62,7 @@ def plan_on_time(instance: Instance, due: Floats, budget: Budget) -> tuple[Ragge
         count, free_at = np.zeros(len(batches), np.int64), np.empty((len(batches), kept, len(agvs)))
         count[0], free_at[0, 0] = 1, instance.times.available[agvs]
         origins, trial = np.empty((len(batches), kept), ORIGIN), np.empty(len(agvs))
-        program = Program(cell_start, batches, count, free_at, origins, like_agv, instance.times.breaks, trial)
+        program = DynamicProgram(cell_start, batches, count, free_at, origins, like_agv, instance.times.breaks, trial)
         for first, end in budget.slices(len(batches) - 1):
             _expand_cells(program, first, end, int(np.searchsorted(cell_start, first, "right")) - 1)
         if count[-1]:
@@ -101,7 +101,7 @@ def _batches(
     return batches
 
 
-def _traced_back(program: Program, by_due: Ints, agvs: Ints) -> tuple[Ragged, Ints]:
+def _traced_back(program: DynamicProgram, by_due: Ints, agvs: Ints) -> tuple[Ragged, Ints]:
     """Follow the last cell's least busy state back to the start, and then forwards again, to name the AGVs."""
     kept, way = program.free_at.shape[1], []
     state = (len(program.filled) - 1) * kept + int(program.free_at[-1, : program.filled[-1]].sum(axis=1).argmin())
@@ -120,7 +120,7 @@ def _traced_back(program: Program, by_due: Ints, agvs: Ints) -> tuple[Ragged, In
 
 
 @hot
-def _expand_cells(program: Program, first_cell: int, end_cell: int, order: int) -> None:
+def _expand_cells(program: DynamicProgram, first_cell: int, end_cell: int, order: int) -> None:
     """Try every next batch from these cells. `order` is the first one's."""
     for cell in range(first_cell, end_cell):
         order += cell == program.cell_start[order + 1]
@@ -137,7 +137,7 @@ def _expand_cells(program: Program, first_cell: int, end_cell: int, order: int) 
 
 
 @inline
-def _send_out(program: Program, cell: int, start: int, mates: int, next_cell: int) -> None:
+def _send_out(program: DynamicProgram, cell: int, start: int, mates: int, next_cell: int) -> None:
     """Give the batch to each AGV of each of the cell's states, and keep the states in which it is on time."""
     batch, like, trial = program.batches[start + mates], program.like_agv, program.trial
     for state in range(program.filled[cell]):

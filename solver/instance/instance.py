@@ -69,7 +69,7 @@ class Instance:
     has_forks: bool  # whether `groups` also keep orders apart for the one-way branches that they lie on
     may_pack_better: bool  # see `PickTable`
     bins: BinChoice | None  # where some line could be picked from another bin
-    floor_s: float  # the time that it took to build the floor
+    reading_s: float  # the time that it took to read the lines, without that for the floor and the stock
     tolls: Tolls | None = None
 
     @cached_property
@@ -185,14 +185,15 @@ class Instance:
 
 def build_instance(problem: Problem, may_split: bool = False, stop: Callable[[], bool] = never) -> Instance:
     """Lines from stock get the nearest bins that their ranks allow."""
-    locations, entries, began = pick_locations(problem), wanted_entries(problem), perf_counter()
+    locations, entries = pick_locations(problem), wanted_entries(problem)
     floor, stops = build_floor(problem, [*locations, *(problem.stock[number].location for number in entries)], stop)
-    floor_s = perf_counter() - began
     supply = Supply(problem, floor, entries, stops[len(locations) :]) if problem.stock else None
-    likely_stop = supply.nearest_stop if supply else {}
+    likely_stop, began = supply.nearest_stop if supply else {}, perf_counter()
     table = build_pick_table(problem, floor, stops[: len(locations)], may_split, likely_stop, stop)
+    table_s = perf_counter() - began
     table, bins = supply.serve(table) if supply else (table, None)
 
+    began = perf_counter()
     orders, branch = [problem.orders[number] for number in table.whole.tolist()], table.trip_group[table.whole]
     fields, amounts = _pick_fields(problem, orders, table.picks), amounts_of(table.picks, table.totes.tolist())
     pick_s = np.bincount(table.picks["owner"], fields["pick_duration"]).astype(np.float64)
@@ -212,7 +213,7 @@ def build_instance(problem: Problem, may_split: bool = False, stop: Callable[[],
         has_forks=bool(branch.any()),
         may_pack_better=table.may_pack_better,
         bins=bins,
-        floor_s=floor_s,
+        reading_s=table_s + perf_counter() - began,
     )
 
 

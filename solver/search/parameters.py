@@ -100,18 +100,18 @@ class TimedParameters:
 class BinParameters:
     """The search for bins."""
 
-    first_share: float = 0.06  # for batching with the nearest bins, most of which the search then undoes
+    first_share: float = 0.1  # for batching with the nearest bins, most of which the search then undoes
     first_share_with_times: float = 0.2  # more, since that also has to get the plan on time
     share: float = 0.95  # for the search itself. The rest is for routes and batches with the chosen bins.
     share_with_times: float = 0.9  # less, since the schedule is settled afterwards
     share_if_late: float = 0.5  # far less, since the search with times is better at removing lateness
-    hot: float = 0.09  # hotter forgets the nearest bins' batches, and takes longer to cool
-    cold: float = 0.012  # colder ends nearer a local optimum, and spends time frozen
+    hot: float = 0.12  # hotter forgets the nearest bins' batches, and takes longer to cool
+    cold: float = 0.022  # colder ends nearer a local optimum, and spends time frozen
     lines_to_a_unit: int = 12  # an order with more lines counts as several in the unit of temperatures
     stages: int = 40  # of a cooling, each at one temperature: smoother, against more copying
-    moves_per_pair: int = 100  # of lines, in one cooling: slower coolings, against more of them
-    moves_per_iteration: int = 25  # what `max_iterations` buys
-    moves_per_line: int = 4_000  # with no limit given, it ends after these: patience, against the caller's time
+    moves_per_pair: int = 200  # of lines, in one cooling: slower coolings, against more of them
+    moves_per_iteration: int = 100  # what `max_iterations` buys
+    moves_per_line: int = 10_000  # with no limit given, it ends after these: patience, against the caller's time
     makespan_price: float = 3  # higher evens the AGVs out, at the cost of distance
     softness: float = 1 / 50  # the share of the makespan in which an AGV's end counts
     crowding_prices: tuple[float, ...] = (

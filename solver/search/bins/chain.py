@@ -14,7 +14,7 @@ from solver.instance.limits import LIMITS
 from solver.instance.solution import Solution
 from solver.instance.supply import BinChoice
 from solver.search.annealing.timeline import no_timeline
-from solver.search.bins.moves import MOST_DEMANDS_RUINED, BinChain, Signatures, start_chain
+from solver.search.bins.moves import MOST_DEMANDS_RUINED, BinChain, BinSignatures, start_chain
 from solver.search.bins.tours import BIN, DEMAND, PICK, ZONE, Tours
 
 
@@ -62,15 +62,13 @@ class BinTables:
             batch_load=batch_load,
             batch_key=batch_key,
             capacity=instance.capacity,
-            signatures=Signatures(words, own, rest, np.zeros(slots, np.int64)),
+            signatures=BinSignatures(words, own, rest, np.zeros(slots, np.int64), 0.0),
             timeline=no_timeline(members, batch_key, instance.times, 1 / instance.problem.fleet.speed_m_s),
-            orders=orders,
-            is_own=np.ones(len(orders), bool),
             ruined=np.zeros(MOST_DEMANDS_RUINED + 2, np.int64),
-            knobs=np.array(KNOBS, np.float64),
         )
         start_chain(instance.floor.metric, chain)
-        return chain
+        bits_per_length = chain.signatures.bits.sum() / max(1.0, instance.floor.lengths(solution.tours).sum())
+        return chain._replace(signatures=chain.signatures._replace(bits_per_length=float(bits_per_length)))
 
     def plan_in(self, picks: NDArray[np.void], size: Ints, batch_of: Ints) -> tuple[Instance, Ragged, Ragged]:
         """Return the instance with a chain's bins, and the chain's batches and tours, without the empty ones."""
@@ -159,6 +157,3 @@ class BinTables:
         assert paths.zoning is not None
         zone = np.where(paths.zoning.is_wide, NONE, paths.zoning.zone)[paths.corner_of]
         return np.unique(np.append(zone, NONE), return_inverse=True)[1][which] - 1
-
-
-KNOBS = [0.3, 8, 1000, 0]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import NONE, Flags, Ints, Keys
+from solver.core.arrays import NONE, Ints, Keys
 from solver.core.jit import hot, hot_part, inline, signed
 from solver.core.rng import below, uniform
 from solver.core.simd import count_bits
@@ -20,16 +20,20 @@ from solver.search.bins.tours import FAILED, MOST_BINS_TRIED, Tours, measure, pu
 
 MOST_DEMANDS_RUINED = 14  # in one move: larger steps, against fewer of them
 NOISE = 0.3  # on the cost of a bin when demands are put back: more variety, against more refused moves
-DRAWS_PER_PARTNER = 8  # for each partner that is compared, since most of those that are drawn do not fit
+BIN_MOVE_SHARE = 0.08  # the other moves are of orders, and most of those end at the signatures
+PARTNERS, MOST_DRAWS = 4, 32  # that fit are compared for one move: better moves, against more of them
+SPARE_BITS = -2  # that a move may add beyond its allowance: fewer drop more moves, and more good ones
+MOVES_PER_BLIND_ONE = 32  # Signatures are coarse, and know nothing of times and zones, so some moves pass regardless.
 
 Signature = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 
-class Signatures(NamedTuple):
+class BinSignatures(NamedTuple):
     of_bin: Keys  # by bin and word
     own: Keys  # by order: that of its present picks
     rest: Keys  # by order: that of its batch without it
     bits: Ints  # by batch: how many its picks set
+    bits_per_length: float
 
 
 class BinChain(NamedTuple):
@@ -42,27 +46,27 @@ class BinChain(NamedTuple):
     batch_load: Ints
     batch_key: Keys
     capacity: Ints
-    signatures: Signatures
+    signatures: BinSignatures
     timeline: Timeline  # empty where only the cost counts
-    orders: Ints  # those that this thread may move. They fill their batches.
-    is_own: Flags  # by order: whether it is one of those
     ruined: Ints  # room for the demands that are out
-    knobs: np.ndarray
 
 
 @hot
 def anneal(metric: Metric, chain: BinChain, moves: int, temperature: float) -> None:
     stream, is_timed = chain.tours.stream, len(chain.timeline.agvs) > 0
     for _ in range(moves):
-        allowance, order = -temperature * np.log(uniform(stream)), chain.orders[below(stream, len(chain.orders))]
-        if is_timed and below(stream, 16) == 0:
+        allowance, order = -temperature * np.log(uniform(stream)), below(stream, len(chain.batch_of))
+        move, added_bits = Move(order, signed(NONE), chain.batch_of[order], signed(NONE)), signed(0)
+        if is_timed and below(stream, 32) == 0:
             resequence(chain.timeline, stream, allowance)
-        elif uniform(stream) < chain.knobs[0]:
+            move = _to_an_empty_batch(chain, move)
+        elif uniform(stream) > BIN_MOVE_SHARE:
+            move, added_bits = _promising_move(chain, move)
+        most_bits = SPARE_BITS + allowance * chain.signatures.bits_per_length
+        if move.target == NONE:
             _choose_again(metric, chain, order, allowance)
-        else:
-            move = _promising_move(chain, order, allowance)
-            if move.target != NONE:
-                _exchange_orders(metric, chain, move, allowance)
+        elif added_bits < most_bits or below(stream, MOVES_PER_BLIND_ONE) == 0:
+            _exchange_orders(metric, chain, move, allowance)
 
 
 @hot
@@ -73,23 +77,25 @@ def start_chain(metric: Metric, chain: BinChain) -> None:
         _sign(chain, batch)
 
 
-@hot_part
-def _promising_move(chain: BinChain, order: int, allowance: float) -> Move:
-    """Draw some shifts and swaps of the order that fit, and return the one that adds the fewest bits.
+@inline
+def _to_an_empty_batch(chain: BinChain, no_move: Move) -> Move:
+    """Times may call for more batches. Return the shift to a random batch, if that is empty."""
+    batch = below(chain.tours.stream, len(chain.batch_key))
+    return Move(no_move.order, no_move.partner, no_move.source, batch) if chain.batch_key[batch] == 0 else no_move
 
-    Its target is NONE if none fits.
-    """
-    stream, signatures, source, compared = chain.tours.stream, chain.signatures, chain.batch_of[order], 0
-    if len(chain.timeline.agvs) and below(stream, 8) == 0:  # Times may call for more batches.
-        empty = below(stream, len(chain.batch_key))
-        return Move(order, signed(NONE), source, empty if chain.batch_key[empty] == 0 else signed(NONE))
-    best, fewest = Move(order, signed(NONE), source, signed(NONE)), chain.knobs[2] + allowance * chain.knobs[3]
-    for _ in range(DRAWS_PER_PARTNER * int(chain.knobs[1])):
-        other = chain.orders[below(stream, len(chain.orders))]
+
+@hot_part
+def _promising_move(chain: BinChain, no_move: Move) -> tuple[Move, int]:
+    """Draw a few shifts and swaps of an order that fit, and return the one that adds the fewest bits, with those."""
+    stream, signatures, order, source = chain.tours.stream, chain.signatures, no_move.order, no_move.source
+    best, fewest, compared, is_alone = no_move, signed(1 << 30), 0, chain.batch_key[source] == chain.members.key[order]
+    for _ in range(MOST_DRAWS):
+        other = below(stream, len(chain.batch_of))
         target = chain.batch_of[other]
         has_room = fits(plus(load_of(chain.batch_load, target), load_of(chain.load, order)), chain.capacity)
         move = Move(order, signed(NONE) if has_room and below(stream, 2) else other, source, target)
-        if source == target or chain.group[order] != chain.group[other] or not _fits(chain, move):
+        changes_nothing = source == target or (is_alone and chain.batch_key[target] == chain.members.key[move.partner])
+        if changes_nothing or chain.group[order] != chain.group[other] or not _fits(chain, move):
             continue
         there = _row(signatures.rest, other)
         there = _either(there, _row(signatures.own, other)) if move.partner == NONE else there
@@ -97,9 +103,10 @@ def _promising_move(chain: BinChain, order: int, allowance: float) -> Move:
         added += _bits_with(chain, _row(signatures.rest, order), move.partner)
         if added < fewest:
             best, fewest = move, added
-        if (compared := compared + 1) == chain.knobs[1]:
+        compared += 1
+        if compared == PARTNERS:
             break
-    return best
+    return best, fewest
 
 
 @inline
@@ -129,8 +136,7 @@ def _choose_again(metric: Metric, chain: BinChain, order: int, allowance: float)
     """Take out one of the order's demands, with a rival for its bins or with others of its tour, and put them back."""
     tours, stream, (first, end) = chain.tours, chain.tours.stream, _demands_of(chain, order)
     demand = first + below(stream, end - first)
-    rival = tours.demands[demand]["rival"]
-    rival = rival if below(stream, 4) == 0 and chain.is_own[tours.demands[rival]["order"]] else demand
+    rival = tours.demands[demand]["rival"] if below(stream, 4) == 0 else demand
     batch, other = chain.batch_of[order], chain.batch_of[tours.demands[rival]["order"]]
     move = Move(signed(NONE), signed(NONE), batch, other)
     most = _begin(chain, move, allowance)

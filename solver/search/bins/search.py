@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -43,81 +44,51 @@ def choose_bins(
     """
     assert context.instance.bins is not None
     tables = BinTables(context.instance, context.instance.bins)
-    best = _Search(context, start, tables, zone_price).run(budget)
+    best = _Coolings(context, start, tables, zone_price).run(budget)
     instance, batches, tours = tables.plan_in(best.picks, best.size, best.batch_of)
     return instance, Solution(take(batches, best.in_turn), take(tours, best.in_turn), "heuristic", agv=best.agv)
 
 
-class _Search:
+class _Coolings:
+    """Each thread anneals a copy of the plan. Dealing one plan's batches to the threads gains nothing here."""
+
     def __init__(self, context: SolveContext, start: Solution, tables: BinTables, zone_price: float) -> None:
-        instance, options = context.instance, context.options
-        self._context, self._parameters = context, context.parameters.bins
-        self._random = np.random.default_rng(options.seed)
+        instance, self._context, self._parameters = context.instance, context, context.parameters.bins
         spare = min(len(instance.orders), instance.problem.fleet.agvs) * context.is_timed
         zones = tables.zones if zone_price else np.full(len(tables.stops), NONE)
         self._start = tables.new_chain(start, spare, zones, zone_price)
         if context.is_timed:
             self._start = self._with_times(self._start, start)
-        demands, parameters = len(self._start.tours.demands), self._parameters
-        length = float(instance.floor.lengths(start.tours).sum())
-        self._unit = length / max(len(instance.orders), demands / parameters.lines_to_a_unit)
-        self._cooling = parameters.moves_per_pair * demands * min(demands, 3 * len(start.batches.start) ** 2)
-        if options.max_iterations is not None:
-            self._moves = options.max_iterations * parameters.moves_per_iteration
-        else:
-            self._moves = 2**60 if options.time_limit_s else parameters.moves_per_line * demands
-        is_reproducible = options.max_iterations is not None and options.time_limit_s is None
-        self._threads = (
-            REPRODUCIBLE_ANNEALERS if is_reproducible else min(context.cores(), context.parameters.most_threads)
-        )
-        # Threads can share one plan only if their batches do not meet in a schedule, or in a zone.
-        self._shares_a_plan = not (context.is_timed or zone_price) and len(instance.orders) > SHARE_FROM
+        demands, length = len(self._start.tours.demands), float(instance.floor.lengths(start.tours).sum())
+        self._unit = length / max(len(instance.orders), demands / self._parameters.lines_to_a_unit)
+        # With few batches there are few ways to deal the orders, and many short coolings do better than one long one.
+        self._moves_per_cooling = self._parameters.moves_per_pair * demands * min(demands, 3 * len(start.batches.start))
 
     def run(self, budget: Budget) -> _Best:
         """Cool once or, where the window is small, again and again."""
-        chains = [deepcopy(self._start) for _ in range(1 if self._shares_a_plan else self._threads)]
-        best, stages, done = self._snapshot(self._start, None), self._parameters.stages, 0
-        stage_moves = -(-min(self._moves, self._cooling) // stages)
-        hot, cold = self._parameters.hot, self._parameters.cold
-        with ThreadPoolExecutor(self._context.cores()) as executor:
-            while done * stage_moves < self._moves and not budget.expired:
-                # The first cooling keeps up with the clock. A later one may be cut short.
-                spent = max(done % stages / (stages - 1), budget.spent if done < stages else 0)
-                part = budget.share(1 / (stages - done)) if done < stages else budget
-                parts = self._dealt(chains[0]) if self._shares_a_plan else chains
-                for number, chain in enumerate(parts):
-                    chain.tours.stream[:] = new_stream(self._context.options.seed, done * len(parts) + number)
-                list(
-                    executor.map(
-                        partial(self._anneal, self._unit * hot * (cold / hot) ** spent, stage_moves, part), parts
-                    )
-                )
-                if self._shares_a_plan:
-                    chains[0].tours.bins["left"] = sum(part.tours.bins["left"] for part in parts)
+        context, options, stages = self._context, self._context.options, self._parameters.stages
+        moves = 2**60 if options.time_limit_s else self._parameters.moves_per_line * len(self._start.tours.demands)
+        if options.max_iterations is not None:
+            moves = options.max_iterations * self._parameters.moves_per_iteration
+        threads = REPRODUCIBLE_ANNEALERS if budget.remaining_s == np.inf else context.cores()
+        chains = [deepcopy(self._start) for _ in range(min(threads, context.parameters.most_threads))]
+        for number, chain in enumerate(chains):
+            chain.tours.stream[:] = new_stream(options.seed, number)
+        best, stage_moves = self._snapshot(self._start, None), max(1, min(moves, self._moves_per_cooling) // stages)
+        with ThreadPoolExecutor(context.cores()) as executor:
+            for stage in takewhile(lambda _: not budget.expired, range(moves // stage_moves)):
+                # The first cooling ends within the budget. A later one may be cut short.
+                part = budget.share(1 / (stages - stage)) if stage < stages else budget
+                list(executor.map(partial(self._anneal, stage % stages / (stages - 1), stage_moves, part), chains))
                 for chain in chains:
                     best = self._snapshot(chain, best)
-                self._context.report("stock", np.inf)
-                done += 1
+                context.report("stock", np.inf)
         return best
 
-    def _anneal(self, temperature: float, moves: int, budget: Budget, chain: BinChain) -> None:
+    def _anneal(self, cooled: float, moves: int, budget: Budget, chain: BinChain) -> None:
+        temperature = self._unit * self._parameters.hot * (self._parameters.cold / self._parameters.hot) ** cooled
         for first, end in budget.slices(moves):
             anneal(self._context.instance.floor.metric, chain, end - first, temperature)
-
-    def _dealt(self, chain: BinChain) -> list[BinChain]:
-        """Return a view of the chain for each thread, with some of its batches and a share of each bin's rest."""
-        tours, count, parts = chain.tours, self._threads, []
-        owner = self._random.permutation(len(tours.size))[chain.batch_of] % count
-        with np.errstate(invalid="ignore"):
-            odd = np.nan_to_num(tours.bins["left"] % count)
-        gets_the_odd = self._random.integers(count, size=len(odd))
-        for number in range(count):
-            bins = tours.bins.copy()
-            bins["left"] = (bins["left"] - odd) / count + odd * (gets_the_odd == number)
-            room = {name: getattr(tours, name).copy() for name in ("quotas", "saved_picks", "saved_size", "stream")}
-            own = {"orders": np.flatnonzero(owner == number), "is_own": owner == number, "ruined": chain.ruined.copy()}
-            parts.append(chain._replace(tours=tours._replace(bins=bins, **room), **own))
-        return parts
 
     def _snapshot(self, chain: BinChain, best: _Best | None) -> _Best:
         """Return the chain's plan if it is better than the best so far."""
@@ -139,12 +110,9 @@ class _Search:
             instance.times._replace(pick_s=units_s.astype(np.float64)),
             kept_rows(context.previous, start.batches) >= 0,
         )
-        line = with_schedule(chain.timeline, chain.orders, times, start.agv, is_kept)
+        line = with_schedule(chain.timeline, chain.members.number, times, start.agv, is_kept)
         line.terms["lateness_price"], line.terms["change_fee_s"] = LATENESS_PRICE, context.objective.change_fee_s
         line.terms["makespan_price"] = self._parameters.makespan_price * context.for_makespan
         line.terms["softness"] = self._parameters.softness
         start_timeline(line, chain.tours.cost)
         return chain._replace(timeline=line)
-
-
-SHARE_FROM = 150

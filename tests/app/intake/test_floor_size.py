@@ -11,7 +11,6 @@ from app.errors import InvalidInputError
 from app.intake import floor_size
 from solver.floors.racks import as_network, router
 from solver.floors.roadmaps import locations, quickest_ways
-from solver.stock import totes
 from testkit.offline import checked, planned
 from testkit.server import assert_problem
 from tests.support.floors import at_node, random_racks, random_roadmap, roadmap_of, window_on
@@ -58,7 +57,7 @@ def tall_racks(rng):
 
 
 def varied_window(make_floor, seed):
-    """It has lines that the solver's floor never sees: with nothing to pick, an unknown bin, or too big for a tote."""
+    """It has lines that the solver's floor never sees: with nothing to pick, or an unknown bin."""
     window, rng = window_on(make_floor, seed, orders=1 + seed % 6, most_lines=2), random.Random(seed)
     window = with_stock(window, rng) if seed % 2 else window
     for order in window["orders"]:
@@ -76,7 +75,7 @@ def _warm():
 
 def test_the_limits_are_the_solvers():
     assert floor_size.MOST_PAIRS == quickest_ways.MOST_TREE_ENTRIES
-    assert (floor_size.MOST_EXACT_BLOCKS, floor_size.MOST_TOTES) == (router.MOST_EXACT_BLOCKS, totes.MOST_TOTES)
+    assert floor_size.MOST_EXACT_BLOCKS == router.MOST_EXACT_BLOCKS
     assert (floor_size.SAME_GATE_M, floor_size.SAME_NODE_M) == (as_network.SAME_GATE_M, locations.SAME_NODE_M)
 
 

@@ -27,8 +27,7 @@ def grid_window(side, orders):
 
 def stop_floors(monkeypatch, stop=lambda: True):
     """Only the floors see the stop, so that every later stage runs on what it leaves."""
-    for user in ("solver.instance.instance", "solver.stock.supply"):
-        monkeypatch.setattr(f"{user}.build_floor", lambda problem, places, *_: build_floor(problem, places, stop))
+    monkeypatch.setattr("solver.instance.instance.build_floor", lambda *given: build_floor(*given[:2], stop))
 
 
 @pytest.fixture
