@@ -23,6 +23,7 @@ SUITES = (
     "live",
     "stock",
     "traffic",
+    "together",
     "service",
 )
 DOCS = Path(__file__).parents[1] / "docs"

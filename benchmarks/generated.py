@@ -1,5 +1,7 @@
 """Seeded windows, for what the public instances do not cover."""
 
+import random
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -37,3 +39,18 @@ def generate(
             for number, size in enumerate(sizes.tolist(), 1)
         ],
     }
+
+
+def with_stock_in_three_bins(window: Window, seed: int = 0) -> Window:
+    """Put each item into three random bins, each of which holds half of what is ordered, rounded up."""
+    rng, layout = random.Random(seed), window["layout"]
+
+    def place() -> Window:
+        block = rng.randrange(len(layout["blocks"]))
+        aisle, slot = rng.randint(1, layout["aisles"]), rng.randint(1, layout["blocks"][block])
+        return {"block": block + 1, "aisle": aisle, "slot": slot}
+
+    wanted = Counter(line["sku"] for order in window["orders"] for line in order["lines"])
+    stock = [{"sku": sku, "location": place(), "quantity": -(-n // 2)} for sku, n in wanted.items() for _ in range(3)]
+    orders = [order | {"lines": [line | {"location": None} for line in order["lines"]]} for order in window["orders"]]
+    return window | {"orders": orders, "stock": stock}

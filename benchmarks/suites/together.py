@@ -1,11 +1,10 @@
 """Features in combination: stock with due times and in replans, tight due times, and the makespan with zones."""
 
 import random
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.generated import generate
+from benchmarks.generated import generate, with_stock_in_three_bins
 from benchmarks.harness import Config, Table, percent
 from benchmarks.public import Window
 from testkit.checker import check_plan
@@ -25,25 +24,10 @@ def run(config: Config) -> Iterator[Table]:
     yield Table("tight", header, [_tight_row(count, *kind) for kind in kinds])
     small = [_small_window(seed) for seed in range(count * 2)]
     large = [generate(200 if config.quick else 1_000, fleet={"agvs": 40, "max_volume": 100})]
-    rows = [_makespan_row(*each, zones) for each in ((small, 0.3), (large, 5)) for zones in (False, True)]
+    rows = [_makespan_row(*each, zones) for each in ((small, 1), (large, 5)) for zones in (False, True)]
     yield Table(
         "makespan", ("windows", "narrow aisles", "limit", "ends over 1 % later", "at worst", "on average"), rows
     )
-
-
-def with_stock(window: Window, seed: int = 0) -> Window:
-    """Put each item into three random bins, each of which holds half of what is ordered, rounded up."""
-    rng, layout = random.Random(seed), window["layout"]
-
-    def place() -> Window:
-        block = rng.randrange(len(layout["blocks"]))
-        aisle, slot = rng.randint(1, layout["aisles"]), rng.randint(1, layout["blocks"][block])
-        return {"block": block + 1, "aisle": aisle, "slot": slot}
-
-    wanted = Counter(line["sku"] for order in window["orders"] for line in order["lines"])
-    stock = [{"sku": sku, "location": place(), "quantity": -(-n // 2)} for sku, n in wanted.items() for _ in range(3)]
-    orders = [order | {"lines": [line | {"location": None} for line in order["lines"]]} for order in window["orders"]]
-    return window | {"orders": orders, "stock": stock}
 
 
 def _summary(stored: Stored) -> dict[str, Any]:
@@ -52,7 +36,7 @@ def _summary(stored: Stored) -> dict[str, Any]:
 
 
 def _stock_row(orders: int, limit_s: float) -> tuple[object, ...]:
-    window = with_stock(generate(orders)) | {"options": {"time_limit_s": limit_s}}
+    window = with_stock_in_three_bins(generate(orders)) | {"options": {"time_limit_s": limit_s}}
     plain, (first, *others) = _summary(planned(window)), window["orders"]
     # The plan above would just meet these, so they cannot be dropped before the search.
     loose = [order | {"due_at": at(1.3 * plain["makespan_s"])} for order in window["orders"]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -18,20 +19,41 @@ from solver.search.traffic.first_come import tolls_after, zone_price_after
 from solver.search.traffic.search import TrafficSearch, is_nearly_as_good
 
 
-def with_less_waiting(context: SolveContext, shortest: Solution) -> Solution:
+def with_less_waiting(context: SolveContext, shortest: Solution) -> TrafficSearch:
     """Schedule the shortest plan through the zones, and any others that may do better there. Improve the best."""
     search = _begun(context, context.instance, shortest)
     free, best, parameters = search.unhindered.rank, search.best.rank, context.parameters.traffic
     is_hindered = best.lateness > free.lateness or best.cost > free.cost * (1 + parameters.loss_for_other_batches)
-    for instance, other in _other_plans(context, shortest, is_hindered):
-        search = min(_begun(context, instance, other), search, key=lambda found: found.best.rank[:3])
+    for instance, other in _out_of_the_busy_zones(context, shortest) if is_hindered else ():
+        search = min(search, _begun(context, instance, other), key=_rank)
     if unchanged := _as_before(context, shortest):
         before = _begun(context, context.instance, unchanged)
         if is_nearly_as_good(before.best.rank, search.best.rank, parameters.least_gain_on_previous / 2):
             search = before
     search.improve(context.budget)
-    context.instance = search.context.instance
-    return context.record("traffic", search.solution())
+    return search
+
+
+def ending_sooner(context: SolveContext, search: TrafficSearch, shortest: Solution) -> TrafficSearch:
+    """Go on with the makespan as the objective: from the search's plan, and from batches that are made for it."""
+    budget, options = context.budget, context.options
+    tries = int(needs_small_batches(context, row_count(shortest.batches)))
+    tries = context.parameters.traffic.makespan_tries if context.is_small else tries
+    search.aim_at_the_makespan()
+    search.improve(budget.share(1 / (tries + 1)))
+    for left in takewhile(lambda _: not budget.expired, range(tries, 0, -1)):
+        trial = context.aside(budget.share(1 / left), options=replace(options, seed=options.seed ^ left))
+        batches = with_better_batches(trial.aside(trial.budget.share(1 - context.parameters.traffic.share)), [shortest])
+        other = _begun(trial, context.instance, batches)
+        other.improve(trial.budget)
+        search = min(other, search, key=_rank)
+        if batches.optimal and other.is_settled:
+            break
+    return search
+
+
+def _rank(search: TrafficSearch) -> tuple[float, ...]:
+    return search.best.rank[:3]
 
 
 def _begun(context: SolveContext, instance: Instance, solution: Solution) -> TrafficSearch:
@@ -41,23 +63,15 @@ def _begun(context: SolveContext, instance: Instance, solution: Solution) -> Tra
     return search
 
 
-def _other_plans(context: SolveContext, shortest: Solution, is_hindered: bool) -> Iterator[tuple[Instance, Solution]]:
-    """Yield plans that are longer on a free floor, for as long as there is time."""
+def _out_of_the_busy_zones(context: SolveContext, shortest: Solution) -> Iterator[tuple[Instance, Solution]]:
+    """Yield plans with other batches, and with other bins, for as long as there is time."""
     instance, budget, share = context.instance, context.budget, context.parameters.traffic.other_batches_share
-    for_total_time = replace(context.options, objective="total_time")
-    may_end_sooner = context.for_makespan and (
-        context.is_small or needs_small_batches(context, row_count(shortest.batches))
-    )
-    if may_end_sooner and not budget.expired:
-        yield instance, with_better_batches(context.aside(budget.share(share)), [shortest])
-    if is_hindered and not budget.expired:
-        tolled = replace(instance, tolls=tolls_after(context, shortest))
-        trial = context.aside(budget.share(share), instance=tolled, options=for_total_time)
+    if not budget.expired:
+        trial = context.aside(budget.share(share), instance=replace(instance, tolls=tolls_after(context, shortest)))
         yield instance, replace(with_better_batches(trial, [shortest], is_warm=bool(context.previous)), optimal=False)
-    for factor in context.parameters.bins.crowding_prices if is_hindered and instance.bins else ():
+    for factor in context.parameters.bins.crowding_prices if instance.bins else ():
         if not budget.expired:
-            trial = context.aside(budget.share(share), options=for_total_time)
-            yield with_better_bins(trial, shortest, trial.budget, factor * zone_price_after(context, shortest))
+            yield with_better_bins(context, shortest, budget.share(share), factor * zone_price_after(context, shortest))
 
 
 def _as_before(context: SolveContext, solution: Solution) -> Solution | None:

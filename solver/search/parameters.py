@@ -125,6 +125,8 @@ class TrafficParameters:
     """The search for less waiting."""
 
     share: float = 0.6  # less waiting, against shorter batches
+    total_time_share: float = 0.5  # where the makespan is the objective, for the plan that its search starts from
+    makespan_tries: int = 3  # with other batches, in a small window: more chances, against a longer search of each
     twins_share: float = 0.15  # for finding other tours: more choice, against using it
     steering_share: float = 0.15  # for narrow beams: better steering, against a wider beam
     wide_share: float = 0.55  # for the wide beam: the whole schedule, against its end

@@ -6,6 +6,7 @@ last batches of the best schedule again and again, since they have the least cho
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count
 from time import perf_counter
@@ -91,6 +92,15 @@ class TrafficSearch:
         self.unhindered = self._judged(choices.own, turn, Schedule(agv, start, np.zeros(len(own.zone))))
         self._as_before = self._as_listed(*self._previous_turn(turn, agv))
         self.best = min(self._as_before, self._as_listed(turn, agv), key=_rank)
+
+    def aim_at_the_makespan(self) -> None:
+        """Go on from the best schedule for the total time, with the makespan as the objective."""
+        self._objective = self._objective._replace(for_makespan=True)
+        self._work, self._solution = self._work_on(self._work.trips), replace(self._solution, optimal=False)
+        self.unhindered, self._as_before, self.best = (
+            self._judged(own.choice, own.turn, own.schedule)._replace(knobs=own.knobs)
+            for own in (self.unhindered, self._as_before, self.best)
+        )
 
     def _work_on(self, trips: Trips) -> Work:
         instance, batches, times = self.context.instance, self._solution.batches, self.context.instance.times

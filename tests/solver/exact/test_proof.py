@@ -15,6 +15,7 @@ from solver.exact.proof.every_batch import every_batch
 from solver.exact.proof.listing import ProofParameters, list_and_bound, settle
 from solver.instance.instance import build_instance
 from testkit.offline import at
+from testkit.shifts import tight_window
 from tests.support.brute_force import least_total_time
 from tests.support.floors import as_roadmap
 from tests.support.windows import line, problem_of, random_window, valid_plan, windows, with_shift, with_stock
@@ -99,3 +100,11 @@ def test_due_times_leave_a_bound_that_the_shortest_plan_keeps():
 def test_there_is_no_bound_where_none_is_proven(window):
     summary = valid_plan(window, max_iterations=2_000)["summary"]
     assert (summary["lower_bound_s"], summary["optimal"]) == (None, False)
+
+
+@pytest.mark.parametrize("orders", [7, 12, 24])
+def test_tight_due_times_leave_a_bound_too(orders):
+    window = tight_window(orders, orders, orders)
+    loose = window | {"orders": [order | {"due_at": None} for order in window["orders"]]}
+    least_s, summary = (valid_plan(own, max_iterations=n)["summary"] for own, n in ((loose, 50_000), (window, 1_000)))
+    assert 0.9 * least_s["total_time_s"] < summary["lower_bound_s"] <= least_s["total_time_s"]

@@ -6,8 +6,10 @@ from itertools import product
 import pytest
 
 import solver
+from solver.floors.factory import build_floor
 from testkit.checker import check_plan
 from testkit.offline import at, planned
+from tests.support.floors import as_roadmap, roadmap_of
 from tests.support.windows import line, problem_of, random_window, window_of, with_shift, with_stock
 
 ONE_WAY = {"aisle_directions": ["up", "down"] * 5}
@@ -158,3 +160,100 @@ def test_a_count_of_iterations_gives_one_plan_however_the_clock_cuts_the_work(se
         monkeypatch.setattr("solver.core.budget.SLICE_S", slice_s)
         plans.append(solver.solve(problem, solver.Options(max_iterations=300), cores=cores).batches)
     assert plans[0] == plans[1] == plans[2]
+
+
+def test_an_order_of_too_many_totes_is_split_between_its_totes():
+    window = window_of([line(quantity=13, unit_volume=5), line(7, 2)], fleet={"max_totes": 3, "tote_volume": 10})
+    assert valid(window).plan["unassigned"][0]["reason"] == "oversize"
+    stored = valid(window, oversize="split")
+    assert sorted(batch["totes"] for batch in stored.plan["batches"]) == [1, 3, 3]
+    assert stored.replan({"at_s": 0}).plan["batches"] == stored.plan["batches"]
+
+
+def test_with_no_limit_on_totes_no_line_is_cut_to_save_one():
+    lines = [line(quantity=3, unit_volume=2) for _ in range(3)]
+    plan = valid(window_of(lines, fleet={"max_volume": 99, "tote_volume": 10})).plan
+    assert ([pick["tote"] for pick in plan["batches"][0]["picks"]], plan["summary"]["optimal"]) == ([1, 2, 3], True)
+
+
+def test_an_order_that_surely_needs_too_many_totes_is_never_packed(monkeypatch):
+    monkeypatch.setattr("solver.instance.pick_table.pack", None)
+    (entry,) = valid(window_of([line(quantity=900)], fleet={"max_totes": 6, "tote_volume": 1})).plan["unassigned"]
+    assert (entry["reason"], entry["detail"]) == (
+        "oversize",
+        "The order fits no AGV: its totes 900 is above max_totes 6.",
+    )
+
+
+@pytest.fixture
+def floors_built(monkeypatch):
+    calls = []
+    monkeypatch.setattr(
+        "solver.instance.instance.build_floor", lambda *given: calls.append(given) or build_floor(*given)
+    )
+    return calls
+
+
+def test_oversize_orders_that_all_want_the_same_stock_are_set_aside_in_one_pass(floors_built):
+    orders = [[{"sku": "TEA", "quantity": 9, "unit_volume": 2}]] * 200
+    plan = valid(window_of(*orders, fleet={"max_volume": 10}, stock=STOCK)).plan
+    assert ({entry["reason"] for entry in plan["unassigned"]}, len(floors_built)) == ({"oversize"}, 1)
+
+
+def test_a_roadmap_with_stock_is_built_once_and_sees_the_stop(floors_built):
+    problem = problem_of(with_stock(as_roadmap(random_window(30)), random.Random(0)))
+    solver.solve(problem, solver.Options(max_iterations=5))
+    floors_built.clear()
+    plan = solver.solve(problem, solver.Options(max_iterations=5))
+    assert (plan.stages[-1].name, len(floors_built)) == ("stock", 1)
+    assert solver.solve(problem, solver.Options(time_limit_s=3600), stop=lambda: True).batches
+    assert floors_built[-1][2]() is True
+
+
+FORK = roadmap_of(
+    {"dock": (0, 0), "left": (-2, 0), "out": (-9, 0), "near": (6, 0), "far": (8, 0), "end": (12, 0)},
+    *("dock>left", "left>out", "dock>near", "near>far", "far>end"),
+    drop_offs=["out", "end"],
+)
+
+
+def on_the_fork(*orders, **ranks):
+    stock = [
+        {"sku": sku, "location": {"node": node}, "quantity": 1, "rank": ranks.get(node)}
+        for sku, node in (("A", "left"), ("A", "far"), ("B", "near"))
+    ]
+    lines = ([{"sku": sku} for sku in skus] for skus in orders)
+    return window_of(*lines, roadmap=FORK, stock=stock, fleet={"max_totes": 2, "drives_back": False})
+
+
+@pytest.mark.parametrize("algorithm", solver.ALGORITHMS)
+def test_an_order_takes_the_bins_that_lie_on_one_branch(algorithm):
+    (batch,) = valid(on_the_fork("AB"), algorithm=algorithm).plan["batches"]
+    assert ([pick["location"]["node"] for pick in batch["picks"]], batch["distance_m"]) == (["near", "far"], 12)
+
+
+def test_on_a_fork_a_higher_rank_comes_into_turn_once_another_order_has_emptied_the_lower():
+    assert valid(on_the_fork("AB", left=1, far=2)).plan["unassigned"][0]["reason"] == "unreachable"
+    assert valid(on_the_fork("AB", "A", left=1, far=2)).plan["unassigned"] == []
+
+
+@pytest.mark.parametrize("is_replan", [False, True])
+def test_bins_are_spread_over_the_aisles_that_would_jam(is_replan):
+    """Every item lies in aisle 1, which is nearest, and in one of three others. A visit holds an aisle for 64 s."""
+    stock = [{"sku": f"K{n}", "location": place(aisle, 30)} for n in range(12) for aisle in (1, 2 + n % 3)]
+    orders = [{"id": str(n), "due_at": at(300), "lines": [{"sku": f"K{n}"}]} for n in range(12)]
+    layout, fleet = {"aisles": 4, "blocks": [70], "narrow_aisles": True}, {"agvs": 4, "max_totes": 1}
+    stored = valid({"layout": layout, "fleet": fleet, "stock": stock, "orders": orders[: 1 if is_replan else None]})
+    stored = stored.replan({"at_s": 0, "add_orders": orders[1:]}) if is_replan else stored
+    check_plan(stored.window, stored.plan)
+    assert stored.plan["late"] == []
+    assert stored.plan["summary"]["total_time_s"] < 12 * (64 + 21)
+
+
+def test_bins_that_would_shorten_the_plan_are_passed_over_for_an_order_that_is_due():
+    """One trip to the far bins would be shortest, but it would end too late for the first order."""
+    stock = [{"sku": "A", "location": place(n, 1)} for n in (1, 10)] + [{"sku": "B", "location": place(10, 1)}]
+    window = window_of([{"sku": "A"}], [{"sku": "B"}], fleet={"max_totes": 2}, stock=stock)
+    assert picks_of(valid(window)) == [("SO-1", 10, 1), ("SO-2", 10, 1)]
+    window["orders"][0]["due_at"] = at(10)
+    assert (picks_of(stored := valid(window)), stored.plan["late"]) == ([("SO-1", 1, 1), ("SO-2", 10, 1)], [])

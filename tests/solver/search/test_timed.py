@@ -62,6 +62,10 @@ def best_by_brute_force(window, objective):
     def free_at(agv):
         return max(0, seconds(fleet.get("available_at", [None] * 9)[agv], 0))
 
+    def breaks_of(agv):
+        own = (pause for pause in fleet.get("breaks", ()) if pause["agv"] in (None, agv + 1))
+        return sorted((seconds(pause["start_at"], 0), seconds(pause["end_at"], 0)) for pause in own)
+
     @cache
     def outcomes(left, agv, clock):
         if not left:
@@ -71,6 +75,8 @@ def best_by_brute_force(window, objective):
             batch for size in range(1, len(left) + 1) for batch in combinations(left, size) if duration(batch)
         ):
             end = max(clock, *(seconds(orders[n].get("release_at"), 0) for n in batch)) + duration(batch)
+            for start_s, end_s in breaks_of(agv):
+                end = end_s + duration(batch) if end > start_s + 1e-6 and end - duration(batch) < end_s else end
             late = sum(
                 orders[n].get("priority", 1) * max(0, end - seconds(orders[n].get("due_at"), end)) for n in batch
             )
@@ -84,11 +90,15 @@ def best_by_brute_force(window, objective):
 
 
 @pytest.mark.parametrize("objective", ["total_time", "makespan"])
+@pytest.mark.parametrize("has_breaks", [False, True])
 @pytest.mark.parametrize("seed", range(21))
-def test_tiny_windows_match_exhaustive_search(seed, objective):
+def test_tiny_windows_match_exhaustive_search(seed, has_breaks, objective):
+    rng = random.Random(seed)
     window = random_window(1 + seed % 7, seed, most_lines=2, capacity=20)
     window["fleet"] |= {"agvs": 1 + seed % 3, "setup_time_s": 10 * (seed % 2)}
     window = with_shift(window, random.Random(seed), 250, floor_times=False)
+    starts = [(rng.randrange(200), rng.choice([None, *range(1, 2 + seed % 3)])) for _ in range(3 * has_breaks)]
+    window["fleet"]["breaks"] = [{"start_at": at(s), "end_at": at(s + 40), "agv": agv} for s, agv in starts]
     plan = valid_plan(window, objective=objective)
     found = weighted_lateness(window, plan), plan["summary"][f"{objective}_s"]
     assert found == pytest.approx(best_by_brute_force(window, objective), abs=0.01)

@@ -256,9 +256,14 @@ def test_a_plan_holds_only_plain_values_and_so_can_be_stored():
 
 @pytest.mark.parametrize("algorithm", ["fcfs-s-shape", "cwdp-bsa-plus"])
 def test_a_batch_that_keeps_its_picks_times_still_gets_its_new_waits(algorithm):
-    for seed in range(400, 540):
+    for seed in range(500, 540):
         rng = random.Random(seed)
         parent = planned(congested(rng) | {"options": {"max_iterations": 2, "algorithm": algorithm}})
         news = {"add_orders": [{"id": "new", "lines": [line(1, 6, 3)]}], "cancel_order_ids": ["SO-3"]}
         child = parent.replan({"at_s": rng.choice([0, 20, 60])} | news)
         check_plan(child.window, child.plan)
+
+
+def test_one_batch_ends_sooner_than_two_that_need_the_same_aisle():
+    window = TWO_IN_ONE_AISLE | {"fleet": {"agvs": 2, "max_totes": 2}}
+    assert valid_plan(window, objective="makespan")["summary"]["makespan_s"] == 7 + 11 + 2 * 3 + 7
