@@ -26,7 +26,7 @@ from solver.core.budget import never
 from solver.floors.factory import build_floor
 from solver.floors.interface import Floor, Router
 from solver.floors.tours import stops_of
-from solver.instance.limits import LIMITS, amounts_of, load_units
+from solver.instance.limits import LIMITS, amounts_of, binding_loads
 from solver.instance.order_times import OrderTimes, build_order_times, has_due_times
 from solver.instance.pick_table import Picks, build_pick_table, pick_locations
 from solver.instance.supply import BinChoice, Supply, wanted_entries
@@ -61,7 +61,7 @@ class Instance:
     pick_rank: Ints  # sorts the picks at one stop
     stops: Ragged  # by order: its distinct stops, sorted
     amounts: Floats  # by order and limit, in the user's units
-    loads: Ints  # the same in whole units, and 0 where there is no limit
+    loads: Ints  # the same in whole units, and 0 where there is no limit that can bind
     capacity: Ints
     groups: Ints  # by order, from 0
     times: OrderTimes
@@ -167,7 +167,8 @@ class Instance:
         """Return a lower bound, from the loads alone."""
         loads = np.zeros((self.groups.max() + 1, LIMITS), np.int64)
         np.add.at(loads, self.groups[orders], self.loads[orders])
-        return int((-(-loads // self.capacity)).max(axis=1).sum())
+        has_orders = np.bincount(self.groups[orders], minlength=len(loads)) > 0
+        return int(np.maximum(has_orders, (-(-loads // self.capacity)).max(axis=1)).sum())
 
     def order_shares(self) -> Floats:
         """Return each order's share of an AGV, on the limit that it takes most of."""
@@ -197,7 +198,7 @@ def build_instance(problem: Problem, may_split: bool = False, stop: Callable[[],
     orders, branch = [problem.orders[number] for number in table.whole.tolist()], table.trip_group[table.whole]
     fields, amounts = _pick_fields(problem, orders, table.picks), amounts_of(table.picks, table.totes.tolist())
     pick_s = np.bincount(table.picks["owner"], fields["pick_duration"]).astype(np.float64)
-    scale, capacity = load_units(problem.fleet)
+    loads, capacity = binding_loads(amounts, problem.fleet)
     return Instance(
         problem=problem,
         floor=floor,
@@ -205,7 +206,7 @@ def build_instance(problem: Problem, may_split: bool = False, stop: Callable[[],
         unassigned=table.unassigned,
         **fields,
         amounts=amounts,
-        loads=np.ascontiguousarray(np.rint(amounts * scale), np.int64),
+        loads=loads,
         capacity=capacity,
         groups=group_numbers(orders, branch),
         times=build_order_times(orders, table.whole, pick_s, problem, floor.way_home.least_after_unloading),

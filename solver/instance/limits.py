@@ -44,6 +44,14 @@ def load_units(fleet: Fleet) -> tuple[Floats, Ints]:
     return scale, np.maximum(1, np.rint(most)).astype(np.int64)
 
 
+def binding_loads(amounts: Floats, fleet: Fleet) -> tuple[Ints, Ints]:
+    """Return the orders' loads and the capacity, without the limits that all of the orders together would keep."""
+    scale, capacity = load_units(fleet)
+    loads = np.ascontiguousarray(np.rint(amounts * scale), np.int64)
+    can_bind = loads.sum(axis=0, dtype=np.float64) > capacity
+    return loads * can_bind, np.where(can_bind, capacity, 1)
+
+
 def describe_excess(fleet: Fleet, amounts: Floats, broken: Ints) -> str:
     return " and ".join(
         f"{LIMIT_NAMES[limit]} {amounts[limit]:.12g} is above max_{LIMIT_NAMES[limit]} {limits_of(fleet)[limit]:.12g}"

@@ -6,6 +6,8 @@ from functools import cache
 import pytest
 
 from benchmarks.generated import generate, with_stock_in_three_bins
+from benchmarks.harness import measure
+from solver.search.parameters import SearchParameters
 from testkit.checker import check_plan
 from testkit.offline import at, planned
 from testkit.shifts import tight_window
@@ -92,9 +94,10 @@ def test_the_search_alone_comes_close_to_proven_optima():
     assert sum(gaps) / len(gaps) < 0.003
 
 
-def test_an_order_from_stock_takes_no_longer_just_above_the_size_of_a_small_window():
-    below, above = (summary_of(with_stock_in_three_bins(generate(n)), 6_000) for n in (345, 355))
-    assert above["distance_m"] / 355 < 1.02 * below["distance_m"] / 345
+def test_stock_is_planned_as_well_by_the_searches_for_large_windows():
+    window, as_large = with_stock_in_three_bins(generate(100)), SearchParameters(most_orders_small=50)
+    small, large = (measure(window, 2, parameters, max_iterations=3_000).summary for parameters in (None, as_large))
+    assert large.distance_m < 1.02 * small.distance_m
 
 
 def test_orders_from_stock_that_a_replan_adds_are_planned_as_well():

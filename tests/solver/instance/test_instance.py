@@ -25,3 +25,9 @@ def test_a_big_order_is_cut_by_lines_and_only_then_by_units():
 def test_an_order_of_endless_parts_is_unassigned():
     (entry,) = plan_of(window_of([line(quantity=1e9)]), oversize="split")["unassigned"]
     assert "more than 2,000 trips" in entry["detail"]
+
+
+def test_groups_stay_apart_even_where_their_orders_take_no_room():
+    window = window_of([line(unit_volume=0)], [line(unit_volume=0)])
+    window["orders"][0]["group"] = "cold"
+    assert len(valid_plan(window)["batches"]) == 2
