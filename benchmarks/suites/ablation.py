@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
-from statistics import fmean
+from statistics import fmean, stdev
 
 from benchmarks.generated import generate
-from benchmarks.harness import Config, Table, measure, note, percent
+from benchmarks.harness import Config, Table, measure, percent
 from benchmarks.public import Window, best_known, read_instance
 from solver.search.parameters import (
     HunchParameters,
@@ -25,7 +25,6 @@ SMALL = {
     ),
     "no hunches": replace(WHOLE, hunches=NO_HUNCHES),
     "neither hunches nor children": replace(WHOLE, hunches=NO_HUNCHES, population=ONLY_FOUNDERS),
-    "a route cache of 256 entries": replace(WHOLE, cache_entries=256),
 }
 LARGE = {
     "partners drawn blindly": replace(WHOLE, scan_reach=0),
@@ -42,29 +41,29 @@ def run(config: Config) -> Iterator[Table]:
     if config.instances:
         large += [read_instance(config.instances, f"foodmart/large_{orders}") for orders in (1000, 5000)]
         public = (read_instance(config.instances, name) for name in best_known(config.instances))
-        small += [window for window in public if len(window["orders"]) >= 80][:: 8 if config.quick else 2]
+        small += [window for window in public if len(window["orders"]) >= 80][:: 8 if config.quick else 4]
     rows = [
-        *_compare(f"{len(small)} of 80 to 100 orders", small, SMALL, 0.3 if config.quick else 1),
-        *_compare(f"{len(large)} of 1,000 to 5,000 orders", large, LARGE, 1 if config.quick else 3),
+        *_compare(f"{len(small)} of 80 to 100 orders", small, SMALL, *((0.3, 1) if config.quick else (1, 3))),
+        *_compare(f"{len(large)} of 1,000 to 5,000 orders", large, LARGE, 1 if config.quick else 3, 1),
     ]
-    yield Table("ablation", ("windows", "change", "distance, on average", "in the worst window"), rows)
+    yield Table(
+        "ablation", ("windows", "change", "distance, on average", "its standard error", "in the worst run"), rows
+    )
 
 
-def _distances(
-    windows: list[Window], variant: SearchParameters, limit: float, cores: int = 2, seed: int = 0
-) -> list[float]:
+def _distances(windows: list[Window], variant: SearchParameters, limit: float, cores: int, seed: int) -> list[float]:
     return [measure(window, cores, variant, time_limit_s=limit, seed=seed).summary.distance_m for window in windows]
 
 
 def _compare(
-    name: str, windows: list[Window], variants: dict[str, SearchParameters], limit: float
+    name: str, windows: list[Window], variants: dict[str, SearchParameters], limit: float, seeds: int
 ) -> Iterator[tuple[str, ...]]:
-    whole = _distances(windows, WHOLE, limit)
-    found = {
-        "none, but another seed": _distances(windows, WHOLE, limit, seed=1),
-        "one thread in place of two": _distances(windows, WHOLE, limit, cores=1),
-    } | {change: _distances(windows, variant, limit) for change, variant in variants.items()}
-    note(f"{name}: {whole}, {found}")
-    for change, distances in found.items():
-        losses = [ours / theirs - 1 for ours, theirs in zip(distances, whole, strict=True)]
-        yield name, change, percent(fmean(losses)), percent(max(losses))
+    runs = {"one thread in place of two": (WHOLE, 1)} | {change: (variant, 2) for change, variant in variants.items()}
+    losses: dict[str, list[float]] = {change: [] for change in runs}
+    for seed in range(seeds):
+        whole = _distances(windows, WHOLE, limit, 2, seed)
+        for change, (variant, cores) in runs.items():
+            distances = _distances(windows, variant, limit, cores, seed)
+            losses[change] += [ours / theirs - 1 for ours, theirs in zip(distances, whole, strict=True)]
+    for change, own in losses.items():
+        yield name, change, percent(fmean(own)), percent(stdev(own) / len(own) ** 0.5), percent(max(own))

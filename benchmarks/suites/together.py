@@ -18,8 +18,8 @@ def run(config: Config) -> Iterator[Table]:
     sizes = ((100, 1),) if config.quick else ((100, 5), (340, 5), (360, 5), (1_000, 5), (5_000, 30))
     header = "orders", "limit", "an order takes", "one due in a month", "all due, loosely", "added by a replan"
     yield Table("stock together", header, [_stock_row(*size) for size in sizes])
-    count = 5 if config.quick else 50
-    kinds = (9, 16, 3, 0), (17, 40, 3, 0), (17, 40, 8, 0), (17, 40, 3, 10), (41, 120, 3, 0)
+    count = 5 if config.quick else 25
+    kinds = (17, 40, 3, 0), (17, 40, 8, 0), (17, 40, 3, 10), (41, 120, 3, 0)
     header = "orders", "AGVs", "slack", "windows", "with a late order"
     yield Table("tight", header, [_tight_row(count, *kind) for kind in kinds])
     small = [_small_window(seed) for seed in range(count * 2)]
