@@ -5,7 +5,7 @@ import random
 from testkit.offline import STARTS_AT, at, planned
 
 
-def tight_window(seed, fewest=9, most=16, most_agvs=3, most_slack_s=0):
+def tight_window(seed, fewest=9, most=16, most_agvs=3, most_slack_s=0, has_releases=False):
     """Each order is due when a random plan ends it, or up to `most_slack_s` later. So some plan has no late order."""
     rng = random.Random(seed)
     aisles, blocks = rng.randint(3, 10), [rng.randint(4, 12) for _ in range(rng.randint(1, 2))]
@@ -33,6 +33,8 @@ def tight_window(seed, fewest=9, most=16, most_agvs=3, most_slack_s=0):
         del waiting[: len(batch)]
         together = {"id": "all", "lines": [line for order in batch for line in order["lines"]]}
         agv = free_s.index(min(free_s))
+        for order in batch if has_releases else ():
+            order["release_at"] = at(max(0, free_s[agv] - rng.choice([0, 0, 30, 300])))
         free_s[agv] += planned(head | {"orders": [together]}).plan["summary"]["total_time_s"] + 0.001
         for order in batch:
             order["due_at"] = at(free_s[agv] + (most_slack_s and rng.randint(0, most_slack_s)))

@@ -20,9 +20,8 @@ from solver.search.timed.search import TimedSearch
 
 def by_every_list(task: Task) -> Refined | None:
     context = task.context
-    if (
-        best := schedule.best_list(context.instance, context.objective, context.previous, task.budget.share(0.5))
-    ) is None:
+    best = schedule.best_list(context.instance, context.objective, context.previous, task.budget.share(0.5))
+    if best is None:
         return None
     by_every_partition(task)  # for its lower bound
     return Refined(best.batches, None, best.is_proven, best.agv)
@@ -31,9 +30,8 @@ def by_every_list(task: Task) -> Refined | None:
 def with_times(task: Task, ignoring_times: Callable[[Task], Refined]) -> Refined:
     """Find a start that is short and nearly on time, and anneal batches and schedule together from there."""
     context, budget, parameters = task.context, task.budget, task.context.parameters.timed
-    threads = SearchThreads(
-        context, task.starts, budget, rank_by_time(context, np.arange(len(context.instance.orders)))
-    )
+    by_time = rank_by_time(context, np.arange(len(context.instance.orders)))
+    threads = SearchThreads(context, task.starts, budget, by_time)
     search = TimedSearch(threads)
     if search.best.is_late or context.for_makespan:  # Otherwise the shortest start is the best.
         for start in task.starts:
@@ -47,8 +45,8 @@ def with_times(task: Task, ignoring_times: Callable[[Task], Refined]) -> Refined
             least = found.plan.total if shortest.proven and not (context.for_makespan or context.previous) else None
             if least is not None and not found.is_late:
                 return Refined(found.plan.batches, None, proven=True, agv=found.agv)
-            if is_good := _may_ignore_times_at_first(context, found):
-                search.adopt(found)
+            is_good = _may_ignore_times_at_first(context, found)
+            (search.adopt if is_good else search.offer)(found)
     if not task.is_warm and context.lower_bound is None:
         with Prover(threads) as prover:
             prover.find_a_bound(budget.share(parameters.bound_share))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from solver.core.jit import shared
 
 # Ranks are rounded to this many digits of a second, so that noise in a sum never decides between two plans.
-DIGITS = 4
+RANK_DIGITS = 4
 # Two times that differ by less than this, in seconds, are the same.
 SAME_S = 1e-6
 
@@ -55,4 +55,4 @@ def rank_of(objective: Objective, totals: Totals) -> Rank:
 
 @shared
 def _rounded(seconds: float) -> float:
-    return round(float(seconds), DIGITS)
+    return round(float(seconds), RANK_DIGITS)

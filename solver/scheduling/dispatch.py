@@ -17,7 +17,7 @@ from solver.scheduling.load_balancing import assign_agvs
 LIST_WORK = 8_000_000
 TRIES_PER_PAIR = 30
 # An earlier plan's times are rounded to milliseconds.
-DRIFT_S = 0.002
+LEEWAY_S = 0.002
 
 
 class Dispatch:
@@ -87,9 +87,9 @@ class Dispatch:
 
     def _costs_nothing(self, kept: Totals, best: Totals) -> bool:
         # Where the makespan is not the objective, ending a batch's time sooner is not worth a new schedule.
-        leeway_s = DRIFT_S if self._objective.for_makespan else float(self._jobs.duration.mean())
+        longer_s = LEEWAY_S if self._objective.for_makespan else float(self._jobs.duration.mean())
         return (
-            kept.lateness <= best.lateness + DRIFT_S
-            and kept.makespan <= best.makespan + leeway_s
-            and kept.urgent_wait <= best.urgent_wait + DRIFT_S * self._jobs.urgency.sum()
+            kept.lateness <= best.lateness + LEEWAY_S
+            and kept.makespan <= best.makespan + longer_s
+            and kept.urgent_wait <= best.urgent_wait + LEEWAY_S * self._jobs.urgency.sum()
         )
