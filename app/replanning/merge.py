@@ -8,7 +8,7 @@ from itertools import pairwise
 from msgspec import to_builtins
 
 import solver
-from app.floors.places import read_code
+from app.floors.places import read_code, stock_of
 from app.floors.stock import after_picks
 from app.planning.clock import Clock
 from app.planning.picks import PickWriter
@@ -58,10 +58,18 @@ def replan_window(
     ]
     plan.batches = sorted(fixed + batches, key=lambda batch: batch.start_s)
     _sum_up(plan, solved, batches, fixed, window.fleet)
+    if fixed or _keeps_chosen_bins(window, basis):  # A proof has taken those as given.
+        plan.summary.optimal, plan.summary.lower_bound_s = False, None
     _list_the_late(plan, window, clock, {entry.order_id for entry in basis.cancelled})
     plan.at_s, plan.unavailable_agvs = basis.at_s, basis.unavailable_agvs
     plan.short, plan.cancelled = basis.short, basis.cancelled
     return plan
+
+
+def _keeps_chosen_bins(window: Window, basis: Basis) -> bool:
+    """Tell whether some open line stays at a bin that an earlier plan has chosen for it from the stock."""
+    orders = window.orders if window.stock else ()
+    return any(d.location and not stock_of(o.lines[d.line]) for o in orders for d in basis.open.get(o.id, ()))
 
 
 def _open_window(window: Window, basis: Basis) -> Window:
@@ -178,8 +186,6 @@ def _sum_up(plan: Plan, solved: list[Batch], kept: list[Batch], fixed: list[Batc
     summary.total_time_s = round(math.fsum(batch.duration_s for batch in batches), 3)
     summary.makespan_s = max((batch.end_s for batch in batches), default=0)
     summary.waiting_time_s = round(math.fsum(w.end_s - w.start_s for batch in batches for w in batch.waits), 3)
-    if fixed:
-        summary.optimal, summary.lower_bound_s = False, None
 
 
 def _list_the_late(plan: Plan, window: Window, clock: Clock, cancelled: set[str]) -> None:

@@ -16,7 +16,14 @@ A_MONTH_S = 30 * 86_400
 
 def run(config: Config) -> Iterator[Table]:
     sizes = ((100, 1),) if config.quick else ((100, 5), (340, 5), (360, 5), (1_000, 5), (5_000, 30))
-    header: tuple[str, ...] = "orders", "limit", "an order takes", "one due in a month", "all due, loosely", "added by a replan"
+    header: tuple[str, ...] = (
+        "orders",
+        "limit",
+        "an order takes",
+        "one due in a month",
+        "all due, loosely",
+        "added by a replan",
+    )
     yield Table("stock together", header, [_stock_row(*size) for size in sizes])
     count = 5 if config.quick else 25
     kinds = (17, 40, 3, 0), (17, 40, 8, 0), (17, 40, 3, 10), (41, 120, 3, 0)

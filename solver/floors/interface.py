@@ -22,6 +22,7 @@ from solver.core.jit import interface
 from solver.model.plan import Waypoint
 
 DEPOT = -1
+NO_WAY_M = 1e15  # the length of a drive that one-way edges rule out
 SIGNATURE_WORDS = 8  # at most 15, since the scan for partners adds two signatures' bits up in bytes
 SIGNATURE_BITS = 32 * SIGNATURE_WORDS
 

@@ -223,6 +223,8 @@ def _pick_fields(problem: Problem, orders: Sequence[Order], picks: Picks) -> dic
     fleet, owner = problem.fleet, picks["owner"]
     lines = [orders[order].lines[line] for order, line in zip(owner.tolist(), picks["line"].tolist(), strict=True)]
     items, duration = [line.item for line in lines], fleet.line_time_s + fleet.unit_time_s * picks["quantity"]
+    for pick in np.flatnonzero(picks["entry"] != NONE).tolist():  # alike whether the bin was chosen or is named
+        items[pick] = f"{picks['entry'][pick]:9}"
     if fleet.level_times_s:
         places = (
             line if n == NONE else problem.stock[n] for line, n in zip(lines, picks["entry"].tolist(), strict=True)

@@ -4,7 +4,6 @@ The lines are packed by first fit in a few sequences, by size and by place, and 
 that is packed into totes is cut between its totes. No two parts fit one AGV together, so no batch holds an order twice.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -16,8 +15,8 @@ import numpy as np
 
 from solver.core.arrays import NONE, Ints, Ragged, ragged
 from solver.floors.interface import Floor
-from solver.instance.quantities import DIGITS, FULL
-from solver.instance.totes import Tote, pack
+from solver.instance.quantities import DIGITS, FULL, in_full_loads
+from solver.instance.totes import Tote, pack, whole_line
 from solver.model.plan import UnassignedReason
 from solver.model.problem import Fleet, Order
 
@@ -39,6 +38,7 @@ class Part(NamedTuple):
 
     contents: Sequence[Tote]
     previous_batch: int
+    lines: int  # as they count against `max_lines`
 
 
 class Splitter:
@@ -49,6 +49,7 @@ class Splitter:
         self._unit = np.array([(line.unit_volume or 0, line.unit_weight or 0, 0, 0) for line in order.lines]) / limits
         self._one_line = np.array([0, 0, 1 / (fleet.max_lines or np.inf), 0])
         self._one_tote = np.array([0, 0, 0, is_packed / (fleet.max_totes or np.inf)])
+        self._whole = [whole_line(order.lines, number) for number in range(len(order.lines))]
         self._parts, self._filled = list[Part](), np.zeros((self._most + 1, 4))
 
     def parts(self, earlier: Earlier, floor: Floor, stop_of: Mapping[int, int]) -> list[Part]:
@@ -65,7 +66,7 @@ class Splitter:
             if kept and self._add(self._in_totes(kept) if self._is_packed else [kept], batch):
                 left |= {line: round(left[line] - quantity, DIGITS) for line, quantity in kept.items()}
         if self._is_packed:
-            return self._with(self._in_totes(left))
+            return list(map(self._as_if_kept, self._with(self._in_totes(left))))
         pieces = [(line, piece) for line, quantity in left.items() for piece in self._pieces(line, quantity)]
         pieces.sort(key=lambda piece: -piece[1] * self._unit[piece[0]].max())
         found = [self._with({line: piece} for line, piece in pieces)]
@@ -85,20 +86,21 @@ class Splitter:
         volume = min(filter(None, (fleet.tote_volume, fleet.max_volume)), default=None)
         weight = min(filter(None, (fleet.tote_weight, fleet.max_weight)), default=None)
         totes = pack(self._order.lines, quantities, replace(fleet, tote_volume=volume, tote_weight=weight))
-        most = fleet.max_lines or len(self._order.lines)
-        return [dict(list(tote.items())[n : n + most]) for tote in totes for n in range(0, len(tote), most)]
+        return [own for tote in totes for own in self._within_max_lines(tote)]
 
-    def _pieces(self, line: int, quantity: float) -> Iterator[float]:
-        """Cut a line into as many full AGVs as it takes, and the rest."""
-        share = self._unit[line].max()
-        if quantity * share > FULL:
-            most_units = math.floor(FULL / share)
-            self.check_count(quantity / (most_units + 1))
-            while quantity * share > FULL:
-                yield most_units
-                quantity = round(quantity - most_units, DIGITS)
-        if quantity > 0:
-            yield quantity
+    def _as_if_kept(self, part: Part) -> Part:
+        """Pack a part as a replan will pack it, so that its batch does not seem to change then."""
+        totes = self._in_totes({line: round(quantity, DIGITS) for line, quantity in _merged(part).items()})
+        return part._replace(contents=totes) if len(totes) == len(part.contents) else part
+
+    def _within_max_lines(self, tote: Tote) -> Iterator[Tote]:
+        wholes, most = sorted({self._whole[line] for line in tote}), self._fleet.max_lines or len(tote)
+        for some in (set(wholes[first : first + most]) for first in range(0, len(wholes), most)):
+            yield {line: quantity for line, quantity in tote.items() if self._whole[line] in some}
+
+    def _pieces(self, line: int, quantity: float) -> list[float]:
+        self.check_count(quantity * self._unit[line].max() / FULL)
+        return in_full_loads(quantity, self._unit[line].max())
 
     def _with(self, totes: Iterable[Tote]) -> list[Part]:
         """Return the parts as they would be with these added one by one."""
@@ -110,17 +112,19 @@ class Splitter:
 
     def _add(self, totes: Sequence[Tote], previous_batch: int) -> bool:
         """Put the totes into the first part with room for all of them. Return False if not even a new one has."""
-        load = sum(quantity * self._unit[line] + self._one_line for tote in totes for line, quantity in tote.items())
-        load += len(totes) * self._one_tote
+        lines = len({self._whole[line] for tote in totes for line in tote})
+        load = sum(quantity * self._unit[line] for tote in totes for line, quantity in tote.items())
+        load += lines * self._one_line + len(totes) * self._one_tote
         room = (self._filled[: len(self._parts) + 1] + load <= FULL).all(axis=1)
         if not room.any():
             return False
         number = int(room.argmax())
         if number == len(self._parts):
             self.check_count(number + 1)
-            self._parts.append(Part([], previous_batch))
+            self._parts.append(Part([], previous_batch, 0))
         self._filled[number] += load
-        self._parts[number] = self._parts[number]._replace(contents=[*self._parts[number].contents, *totes])
+        part = self._parts[number]
+        self._parts[number] = Part([*part.contents, *totes], part.previous_batch, part.lines + lines)
         return True
 
 

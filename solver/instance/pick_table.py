@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from solver.core.arrays import NONE, Flags, Floats, Ints, from_sizes
 from solver.floors.interface import Floor
-from solver.instance.limits import TOTES, VOLUME, WEIGHT, amounts_of, describe_excess, load_units
+from solver.instance.limits import LINES, TOTES, VOLUME, WEIGHT, amounts_of, describe_excess, load_units
 from solver.instance.order_splitting import CannotPlanError, Earlier, Part, Splitter
 from solver.instance.quantities import FULL
 from solver.instance.totes import MOST_TOTES, fewest_picks, pack, unit_shares
@@ -27,7 +27,7 @@ _OF_A_LINE = [
     ("quantity", np.float64),
     ("unit_volume", np.float64),
     ("unit_weight", np.float64),
-    ("lines", np.float64),  # 1 if the row counts against `max_lines`
+    ("lines", np.float64),  # An owner's add up to what it counts against `max_lines`.
     ("is_from_stock", np.bool_),  # whether its line has no place of its own
 ]
 PICK = np.dtype(
@@ -98,7 +98,7 @@ def build_pick_table(
             unassigned.append(Unassigned(order.id, error.reason, str(error)))
             continue
         for part in parts:
-            tables.append(_picks_of_part(own, part, len(whole), is_split=len(parts) > 1))
+            tables.append(_picks_of_part(own, part, len(whole)))
             whole.append(number)
             totes.append(max(order.totes, len(part.contents)))
             previous.append(part.previous_batch)
@@ -146,14 +146,15 @@ class _Cutter:
                 self.may_pack_better |= is_cut_more or bool(fleet.max_totes and len(totes) > amounts[TOTES])
                 amounts[TOTES] = max(order.totes, len(totes))
                 if not self.exceeds(amounts).any():
-                    return [Part(totes, next(iter(earlier), NONE))]
+                    return [Part(totes, next(iter(earlier), NONE), int(amounts[LINES]))]
         if not (self._may_split or order.has_begun) or order.totes > (fleet.max_totes or np.inf):
             excess = describe_excess(fleet, amounts, np.flatnonzero(self.exceeds(amounts)))
             raise CannotPlanError("oversize", f"The order fits no AGV: its {excess}.")
         splitter = Splitter(order, fleet, self._parts_left, is_packed=is_packed)
-        splitter.check_count(amounts[TOTES] / (fleet.max_totes or np.inf))
+        if is_packed and amounts[TOTES] > self._parts_left:
+            raise CannotPlanError("oversize", f"The window's split orders need over {MOST_PARTS_IN_ALL:,} totes.")
         parts = splitter.parts(earlier, self._floor, self._stops_by_line(order, picks))
-        self._parts_left -= len(parts)
+        self._parts_left -= sum(len(part.contents) for part in parts)
         return parts
 
     def _check_totes(self, order: Order, fewest: float) -> None:
@@ -201,12 +202,12 @@ def _check_reach(picks: Picks, trip_group: int) -> None:
         raise CannotPlanError("unreachable", ON_A_FORK)
 
 
-def _picks_of_part(orders_picks: Picks, part: Part, owner: int, *, is_split: bool) -> Picks:
+def _picks_of_part(orders_picks: Picks, part: Part, owner: int) -> Picks:
     rows = sorted((line, tote, quantity) for tote, own in enumerate(part.contents) for line, quantity in own.items())
     lines, totes, quantities = zip(*rows, strict=True)
     picks = orders_picks[np.searchsorted(orders_picks["line"], lines)]
     picks["owner"], picks["tote"], picks["quantity"] = owner, totes, quantities
-    picks["lines"] = 1 if is_split else picks["lines"] * (np.diff(lines, prepend=NONE) > 0)
+    picks["lines"] = part.lines * (np.arange(len(picks)) == 0)
     return picks
 
 

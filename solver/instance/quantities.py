@@ -1,5 +1,6 @@
 """Arithmetic on quantities of goods, which may be fractions."""
 
+import math
 from collections.abc import Iterable, MutableMapping
 
 DIGITS = 9
@@ -18,3 +19,12 @@ def draw(quantity: float, sources: Iterable[int], left: MutableMapping[int, floa
         if quantity <= 0:
             break
     return given
+
+
+def in_full_loads(quantity: float, unit_share: float) -> list[float]:
+    """Cut the quantity into loads of as many whole units as fit, and the rest. A unit takes that share of a load."""
+    loads = list[float]()
+    while quantity * unit_share > FULL:
+        loads.append(math.floor(FULL / unit_share))
+        quantity = round(quantity - loads[-1], DIGITS)
+    return [*loads, quantity] if quantity > 0 else loads

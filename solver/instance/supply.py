@@ -6,14 +6,14 @@ This settles which orders get stock, and which bins the ranks allow. The search 
 import math
 from collections import ChainMap, defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
-from itertools import islice
+from functools import lru_cache
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.arrays import NONE, Floats, Ints, Ragged, ragged, sizes
-from solver.floors.interface import Floor
+from solver.core.arrays import NONE, Flags, Floats, Ints, Ragged, ragged, sizes
+from solver.floors.interface import NO_WAY_M, Floor
 from solver.instance.order_splitting import CannotPlanError
 from solver.instance.pick_table import ON_A_FORK, Picks, PickTable, trip_groups
 from solver.instance.quantities import DIGITS, NOTHING, draw
@@ -23,6 +23,7 @@ from solver.model.problem import Line, Order, Problem
 # On a floor with forks, an order tries this many bins as the one that decides its branch.
 MOST_BRANCHES_TRIED = 64
 MOST_PASSES = 4
+STOPS_KEPT = 2_048
 Sku = str | None
 Draws = dict[int, dict[int, float]]  # quantities by row of the pick table, and by stock entry
 
@@ -78,7 +79,8 @@ class Supply:
         self._in_turn = {sku: deque(own) for sku, own in self._entries.items()}  # without the first ones, once empty
         self._unclaimed = defaultdict(float, {s: sum(self._left[n] for n in own) for s, own in self._entries.items()})
         self.nearest_stop = {sku: int(self._stop[own[0]]) for sku, own in self._entries.items()}
-        self._can_visit = cache(lambda stops: floor.trip_groups(ragged([stops]))[0] != NONE)
+        self._stops, self._place = np.unique(self._stop, return_inverse=True)  # `_place` is by entry
+        self._beside = lru_cache(STOPS_KEPT)(self._find_those_beside)
         self._draws, self._has_forks = Draws(), False
 
     def serve(self, table: PickTable) -> tuple[PickTable, BinChoice | None]:
@@ -87,7 +89,8 @@ class Supply:
         rows = table.picks[["line", "quantity", "stop"]].tolist()
         for row, number in enumerate(table.whole[table.picks["owner"]].tolist()):
             needs[number].append(Need(row, orders[number].lines[rows[row][0]], *rows[row][1:]))
-        self._has_forks = not self._can_visit(frozenset(np.union1d(self._stop, table.picks["stop"]).tolist()) - {NONE})
+        every_stop = np.setdiff1d(np.append(self._stops, table.picks["stop"]), NONE)
+        self._has_forks = self._floor.trip_groups(ragged([every_stop]))[0] == NONE
         waiting = sorted(needs, key=lambda number: (*_urgency(orders[number]), number))
         # On a fork, an order's bins may come into turn only once others have emptied those of a lower rank.
         for _ in range(MOST_PASSES if self._has_forks else 1):
@@ -141,7 +144,9 @@ class Supply:
         missing = defaultdict[Sku, float](float)
         for row, line, quantity, _ in needs:
             if line.entries and line.location:
-                named[row] = draw(quantity, sorted(line.entries, key=lambda number: stock[number].rank), left)
+                # Within a rank, the smallest entry that has enough comes first, since each entry takes a pick.
+                keys = sorted((stock[n].rank, left[n] < quantity, left[n], n) for n in line.entries)
+                named[row] = draw(quantity, (key[-1] for key in keys), left)
                 missing[line.sku] += quantity - sum(named[row].values())
         wanted = _wanted(needs)
         lacks = {sku: max(missing[sku], amount - self._unclaimed[sku]) for sku, amount in wanted.items()}
@@ -178,26 +183,39 @@ class Supply:
 
         The nearest bins come first. If those part ways, each other bin in turn gets to decide the branch.
         """
-        free, fixed = [need for need in needs if not need.line.location], {need.stop for need in needs} - {NONE}
-        bins = (int(self._stop[n]) for need in free for n in self._entries[need.line.sku] if there[n] > NOTHING)
-        for deciding in [NONE, *islice(dict.fromkeys(bins), MOST_BRANCHES_TRIED)]:
-            stops, left = (fixed | {deciding}) - {NONE}, there.new_child()
-            draws = {n.row: draw(n.quantity, self._on_the_way(n.line.sku, stops, left), left) for n in free}
-            if all(sum(draws[need.row].values()) > need.quantity - NOTHING for need in free):
-                return draws, left
+        free, beside_the_fixed = [need for need in needs if not need.line.location], np.ones(len(self._stops), bool)
+        for stop in {need.stop for need in needs} - {NONE}:
+            beside_the_fixed &= self._beside(stop)
+        places = [self._place[self._entries[need.line.sku]] for need in free]
+        bins = (n for need in free for n in self._entries[need.line.sku] if beside_the_fixed[self._place[n]])
+        deciding = (self._beside(self._stop[n]) for n in islice(filter(there.get, bins), MOST_BRANCHES_TRIED))
+        tried = set[bytes]()
+        for on_its_branch in chain([beside_the_fixed], deciding):
+            can_pass, left = beside_the_fixed & on_its_branch, there.new_child()
+            if can_pass.tobytes() not in tried and all(can_pass[own].any() for own in places):
+                tried.add(can_pass.tobytes())
+                draws = {n.row: draw(n.quantity, self._on_the_way(n.line.sku, can_pass, left), left) for n in free}
+                if all(sum(draws[need.row].values()) > need.quantity - NOTHING for need in free):
+                    return draws, left
         raise CannotPlanError("unreachable", ON_A_FORK)
 
-    def _on_the_way(self, sku: Sku, stops: set[int], left: ChainMap[int, float]) -> Iterator[int]:
-        """Yield the SKU's entries that a trip through the stops can pass too, and add each one's stop to those."""
+    def _on_the_way(self, sku: Sku, can_pass: Flags, left: ChainMap[int, float]) -> Iterator[int]:
+        """Yield the SKU's entries that the trip can pass, and narrow `can_pass` to what it still can after each."""
         passed_over = math.inf  # the lowest rank that still has stock on another branch
         for entry in self._entries[sku]:
-            rank, stop = self._problem.stock[entry].rank, int(self._stop[entry])
-            if left[entry] > NOTHING and rank <= passed_over:
-                if self._can_visit(frozenset({*stops, stop})):
-                    stops.add(stop)
+            if left[entry] > NOTHING and (rank := self._problem.stock[entry].rank) <= passed_over:
+                if can_pass[self._place[entry]]:
+                    can_pass &= self._beside(self._stop[entry])
                     yield entry
                 else:
                     passed_over = rank
+
+    def _find_those_beside(self, stop: int) -> Flags:
+        """Tell which of the stock's stops one trip can pass together with this one."""
+        others = np.where(self._stops == NONE, stop, self._stops)
+        pairs = np.column_stack((np.full_like(others, stop), others))
+        tours = (Ragged(np.arange(0, pairs.size + 1, 2), way.flatten()) for way in (pairs, pairs[:, ::-1]))
+        return np.minimum(*map(self._floor.lengths, tours)) < NO_WAY_M
 
 
 def _wanted(needs: Sequence[Need]) -> dict[Sku, float]:

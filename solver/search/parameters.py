@@ -112,6 +112,9 @@ class BinParameters:
     moves_per_pair: int = 200  # of lines, in one cooling: slower coolings, against more of them
     moves_per_iteration: int = 100  # what `max_iterations` buys
     moves_per_line: int = 10_000  # with no limit given, it ends after these: patience, against the caller's time
+    # In seconds of total time. A plan that is on time pays the second throughout, and so stays on time. A late one
+    # starts at the first, which lets it get later for a while.
+    lateness_prices: tuple[float, float] = (0.02, 1e4)
     makespan_price: float = 3  # higher evens the AGVs out, at the cost of distance
     softness: float = 1 / 50  # the share of the makespan in which an AGV's end counts
     crowding_prices: tuple[float, ...] = (

@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from solver.core.arrays import Indices, Ints, Vectors
 from solver.core.jit import hot, hot_part, inline, signed, unsigned
-from solver.floors.interface import DEPOT
+from solver.floors.interface import DEPOT, NO_WAY_M
 
 # No drive is longer than a quarter of NO_WAY, so no change to three legs gains by taking a way that does not exist.
 NO_WAY = 1 << 29
 LONGEST_DRIVE = NO_WAY // 4
-NO_WAY_M = 1e15
 
 # One of the two ways to pass a stop. At a junction, or on a one-way link, both are the same.
 PASSAGE = np.dtype(

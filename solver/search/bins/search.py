@@ -22,9 +22,6 @@ from solver.search.bins.moves import BinChain, anneal
 from solver.search.context import SolveContext
 from solver.search.threads import REPRODUCIBLE_ANNEALERS
 
-# In seconds of total time: so high that no move makes the plan later.
-LATENESS_PRICE = 1e6
-
 
 class _Best(NamedTuple):
     rank: Rank
@@ -59,6 +56,7 @@ class _Coolings:
         self._start = tables.new_chain(start, spare, zones, zone_price)
         if context.is_timed:
             self._start = self._with_times(self._start, start)
+        self._starts_late = bool(self._start.timeline.agvs["lateness"].any())
         demands, length = len(self._start.tours.demands), float(instance.floor.lengths(start.tours).sum())
         self._unit = length / max(len(instance.orders), demands / self._parameters.lines_to_a_unit)
         # With few batches there are few ways to deal the orders, and many short coolings do better than one long one.
@@ -87,6 +85,8 @@ class _Coolings:
 
     def _anneal(self, cooled: float, moves: int, budget: Budget, chain: BinChain) -> None:
         temperature = self._unit * self._parameters.hot * (self._parameters.cold / self._parameters.hot) ** cooled
+        lowest, highest = self._parameters.lateness_prices
+        chain.timeline.terms["lateness_price"] = lowest * (highest / lowest) ** (cooled if self._starts_late else 1)
         for first, end in budget.slices(moves):
             anneal(self._context.instance.floor.metric, chain, end - first, temperature)
 
@@ -111,7 +111,7 @@ class _Coolings:
             kept_rows(context.previous, start.batches) >= 0,
         )
         line = with_schedule(chain.timeline, chain.members.number, times, start.agv, is_kept)
-        line.terms["lateness_price"], line.terms["change_fee_s"] = LATENESS_PRICE, context.objective.change_fee_s
+        line.terms["change_fee_s"] = context.objective.change_fee_s
         line.terms["makespan_price"] = self._parameters.makespan_price * context.for_makespan
         line.terms["softness"] = self._parameters.softness
         start_timeline(line, chain.tours.cost)

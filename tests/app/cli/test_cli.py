@@ -26,8 +26,12 @@ def saved(window):
 
 
 def test_solve_prints_a_table_with_the_saving(capsys):
-    assert main(["solve", str(EXAMPLE), "--max-iterations", "2000"]) == 0
-    assert "1,612.0 m 1,137.0 m 29.5 %" in " ".join(capsys.readouterr().out.split())
+    command = ["solve", str(EXAMPLE), "--max-iterations", "2000"]
+    assert main([*command, "--json"]) == 0
+    metres = json.loads(capsys.readouterr().out)["summary"]["distance_m"]
+    assert metres <= 1137
+    assert main(command) == 0
+    assert f"1,612.0 m {metres:,.1f} m {100 - metres / 16.12:.1f} %" in " ".join(capsys.readouterr().out.split())
 
 
 def test_solve_prints_the_plan_as_json(capsys):

@@ -257,3 +257,35 @@ def test_bins_that_would_shorten_the_plan_are_passed_over_for_an_order_that_is_d
     assert picks_of(valid(window)) == [("SO-1", 10, 1), ("SO-2", 10, 1)]
     window["orders"][0]["due_at"] = at(10)
     assert (picks_of(stored := valid(window)), stored.plan["late"]) == ([("SO-1", 1, 1), ("SO-2", 10, 1)], [])
+
+
+def assert_a_replan_with_no_news_changes_nothing(stored):
+    again = stored.replan({"at_s": 0}).plan
+    assert (again["batches"], again["changes"]) == (stored.plan["batches"], [])
+
+
+def test_a_split_line_from_several_bins_still_counts_once_in_a_replan():
+    lines = [{"sku": "TEA", "quantity": 9}, line()]
+    assert_a_replan_with_no_news_changes_nothing(
+        valid(window_of(lines, fleet={"max_lines": 1}, stock=STOCK), oversize="split")
+    )
+
+
+def test_a_replan_keeps_one_pick_where_a_shelf_has_two_entries():
+    stock = [{"sku": "TEA", "location": place(1, 1), "quantity": quantity} for quantity in (1, 3)]
+    stored = valid(tea(3, stock=stock))
+    assert picks_of(stored) == [("SO-1", 1, 3)]
+    assert_a_replan_with_no_news_changes_nothing(stored)
+
+
+def test_a_replan_keeps_the_order_of_the_picks_at_a_stop_in_a_narrow_aisle():
+    stock = [{"sku": sku, "location": place(1, 1) | {"level": level}} for sku, level in (("A", 2), ("B", 1))]
+    window = window_of(
+        [{"sku": "A"}, {"sku": "B"}], fleet={"max_totes": 1}, stock=stock, layout={"narrow_aisles": True}
+    )
+    assert_a_replan_with_no_news_changes_nothing(valid(window))
+
+
+def test_a_replan_that_keeps_chosen_bins_claims_no_proof():
+    summary = valid(tea(3, 1)).replan({"at_s": 0}).plan["summary"]
+    assert (summary["optimal"], summary["lower_bound_s"]) == (False, None)
