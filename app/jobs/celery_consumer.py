@@ -62,6 +62,10 @@ class _Watch:
             self._timer.cancel()
 
     def _tick(self, channel: Any) -> None:
+        # The loop may turn on after it has dropped its connection to a frozen Redis, so only an answer counts.
+        if hasattr(channel, "conn_or_acquire"):
+            with channel.conn_or_acquire() as redis:
+                redis.ping()
         self.ticked_at = time.monotonic()
         # On Redis, an ack that fails keeps its message's slot. Only a new connection frees it.
         holds_messages = len(state.reserved_requests) > len(state.active_requests)
